@@ -1,0 +1,88 @@
+// A system of equations, stated without a grid or a time step:
+//
+//   wave fields        u_tt + γ(x) u_t = c² Δu − m² u + f(u, r, x, t) + Δ g(u)
+//   transport fields   r_t  + γ(x) r   = a·∇r + ∇·h(u) + s(u, x, t)
+#pragma once
+
+#include "batch.h"
+#include "grid.h"
+#include "registry.h"
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace trigwave {
+
+struct WaveField {
+  std::string name;
+  double speed_squared = 1;        ///< c² ≥ 0
+  double mass_squared = 0;         ///< m², of either sign
+  bool has_force = true;           ///< f
+  bool has_laplacian_term = false; ///< Δg
+  bool has_damping = false;        ///< γ
+};
+
+struct TransportField {
+  std::string name;
+  std::array<double, 3> velocity{}; ///< a
+  std::array<bool, 3> has_flux{};   ///< h, direction by direction
+  bool has_source = false;          ///< s
+  bool has_damping = false;         ///< γ
+};
+
+/// An integral that the equations conserve, and the parts of a Batch that its density reads.
+struct Invariant {
+  std::string name;
+  bool needs_gradient_squared = false;
+  std::array<bool, 3> needs_gradient{};
+  bool needs_inverse_laplacian = false;
+};
+
+/// The constructor takes `(const Parameters &, const Domain &)`, `(const Parameters &)` or
+/// nothing, and throws an InputError where the equations cannot be solved on the domain.
+///
+/// A kernel writes `result[field][point]` for each field that has its term, and may write the
+/// others. Kernels are called from several threads at once, and must not throw.
+class Problem {
+public:
+  using Registry = trigwave::Registry<Problem, const Domain &>;
+
+  virtual ~Problem() = default;
+
+  virtual std::vector<WaveField> wave_fields() const = 0;
+  virtual std::vector<TransportField> transport_fields() const { return {}; }
+
+  /// f and g, for each wave field.
+  virtual void force(const Batch &at, Outputs f) const;
+  virtual void laplacian_term(const Batch &at, Outputs g) const;
+
+  /// One direction of h, and s, for each transport field.
+  virtual void flux(const Batch &at, int direction, Outputs h) const;
+  virtual void source(const Batch &at, Outputs s) const;
+
+  /// γ, for each wave field and then each transport field.
+  virtual void damping(const Points &at, Outputs gamma) const;
+
+  /// The one named "energy" comes first.
+  virtual std::vector<Invariant> invariants() const { return {}; }
+
+  /// The density of `invariants()[invariant]`.
+  virtual void density(std::size_t invariant, const Batch &at, double *result) const;
+
+  /// Where the stepped fields are not the ones that people know, these map between the two in
+  /// place. `fields` holds the wave fields, which must stay as they are, then the transport fields.
+  virtual void to_shown_fields(const Points & /*at*/, Outputs /*fields*/) const {}
+  virtual void to_stepped_fields(const Points & /*at*/, Outputs /*fields*/) const {}
+
+  /// What `trigwave check` says about the equations, a line each.
+  virtual std::vector<std::string> describe() const { return {}; }
+
+  /// The wave fields, then the transport fields.
+  std::vector<std::string> field_names() const;
+
+  /// The fields, then the wave fields' velocities. Every list of unknowns has this order.
+  std::vector<std::string> unknown_names() const;
+};
+
+} // namespace trigwave

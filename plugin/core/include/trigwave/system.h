@@ -1,0 +1,90 @@
+// A problem on a discretization: the ordinary differential equations that an integrator sees,
+//
+//   u' = v,   v' = −Ω²u − γv + F(u, r, t),   r' = a·∇r − γr + G(u, t),
+//
+// with Ω² = m² − c²Δ, F = f + Δg and G = ∇·h + s. All vectors here hold coefficients.
+#pragma once
+
+#include "discretization.h"
+#include "problem.h"
+
+#include <cstdint>
+#include <memory>
+
+namespace trigwave {
+
+struct State {
+  Vectors u, r, v;
+
+  /// The unknowns in the order of Problem::unknown_names(): u, r, v.
+  std::size_t size() const { return u.size() + r.size() + v.size(); }
+  const Vector &operator[](std::size_t unknown) const;
+  Vector &operator[](std::size_t unknown);
+};
+
+/// F and G.
+struct Forces {
+  Vectors wave, transport;
+};
+
+class System {
+public:
+  /// Both must outlive the system. Absorbing layers become part of γ.
+  System(const Problem &problem, const Discretization &discretization);
+  ~System();
+
+  const Problem &problem() const;
+  const Discretization &discretization() const;
+  const std::vector<WaveField> &waves() const;
+  const std::vector<TransportField> &transports() const;
+
+  /// Zeros of the right sizes.
+  State make_state() const;
+  Forces make_forces() const;
+
+  /// Evaluates G from u; calls `advance_transport`, which may use G to bring r up to date; then
+  /// evaluates F from u and r. Allocates nothing.
+  void evaluate(double t, const Vectors &u, const Vectors &r, Forces &forces,
+                FunctionRef<void()> advance_transport);
+  void evaluate(double t, const Vectors &u, const Vectors &r, Forces &forces);
+
+  /// How often evaluate() has been called.
+  std::int64_t evaluations() const;
+
+  /// Whether F and G are zero.
+  bool is_free() const;
+
+  /// The largest ω of the wave fields, and the largest κ of the transport fields' a·∇ = iκ.
+  double largest_frequency() const;
+  double largest_transport_frequency() const;
+
+  // Below, `field` counts the wave fields and then the transport fields, and `damped` is the
+  // unknown on which that field's γ acts: v or r. Without damping these do nothing.
+
+  bool is_damped(std::size_t field) const;
+  bool is_damped() const;
+  double largest_damping() const;
+
+  /// damped ← exp(−γ duration) damped.
+  void damp(std::size_t field, double duration, Vector &damped);
+
+  /// force −= γ damped. It may be called from `advance_transport`.
+  void add_damping(std::size_t field, const Vector &damped, Vector &force);
+
+  /// Between Dirichlet walls a wave field is a fixed harmonic function, which has the walls'
+  /// values, plus the part that the coefficients describe. `harmonic` holds its point values for
+  /// each wave field, and `harmonic_term` likewise those for g(u).
+  void hold_walls(Vectors harmonic, Vectors harmonic_term);
+
+  /// A wave field's harmonic part; empty if it has none.
+  const Vector &harmonic_part(std::size_t field) const;
+
+  /// A vector for point values or coefficients, which the system overwrites whenever it works.
+  Vector &borrow_work_vector(std::size_t size);
+
+private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+
+} // namespace trigwave

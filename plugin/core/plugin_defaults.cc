@@ -1,0 +1,90 @@
+// What the four kinds of plugin do unless they say otherwise.
+#include "core/batch_pointers.h"
+
+#include <trigwave/initial_data.h>
+#include <trigwave/integrator.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+namespace trigwave {
+namespace {
+
+void set_to_zero(const Points &at, Outputs arrays) {
+  for (double *array : arrays)
+    std::fill_n(array, at.size, 0.0);
+}
+
+} // namespace
+
+void Problem::force(const Batch &at, Outputs f) const { set_to_zero(at, f); }
+void Problem::laplacian_term(const Batch &at, Outputs g) const { set_to_zero(at, g); }
+void Problem::flux(const Batch &at, int /*direction*/, Outputs h) const { set_to_zero(at, h); }
+void Problem::source(const Batch &at, Outputs s) const { set_to_zero(at, s); }
+void Problem::damping(const Points &at, Outputs gamma) const { set_to_zero(at, gamma); }
+
+// An invariant without a density must not look conserved.
+void Problem::density(std::size_t /*invariant*/, const Batch &at, double *result) const {
+  std::fill_n(result, at.size, std::numeric_limits<double>::quiet_NaN());
+}
+
+std::vector<std::string> Problem::field_names() const {
+  std::vector<std::string> names;
+  for (const WaveField &field : wave_fields())
+    names.push_back(field.name);
+  for (const TransportField &field : transport_fields())
+    names.push_back(field.name);
+  return names;
+}
+
+std::vector<std::string> Problem::unknown_names() const {
+  std::vector<std::string> names = field_names();
+  for (const WaveField &field : wave_fields())
+    names.push_back(field.name + "_t");
+  return names;
+}
+
+void InitialData::fill(const Grid &grid, double time, Vectors &unknowns) const {
+  grid.for_each_batch(time, [&](const Points &at) { evaluate(at, OutputPointers(unknowns, at)); });
+}
+
+void InitialData::evaluate(const Points & /*at*/, Outputs /*unknowns*/) const {}
+
+Block Discretization::stored_block() const {
+  const Grid &points = grid();
+  return {{points.axes[0].size(), points.plane_size(), 1},
+          {points.first_plane, 0, 0},
+          {points.planes, points.plane_size(), 1}};
+}
+
+void Discretization::to_stored(const Vector &coefficients, double *block) const {
+  std::copy_n(coefficients.data(), stored_block().size(), block);
+}
+
+void Discretization::from_stored(const double *block, Vector &coefficients) const {
+  std::copy_n(block, stored_block().size(), coefficients.data());
+}
+
+std::optional<std::string> Integrator::doubt(const System &system, double step_size) const {
+  const double limit = step_limit(system);
+  if (std::abs(step_size) <= limit)
+    return std::nullopt;
+  return fmt::format("the step {:.4g} is beyond this integrator's stability limit on this grid, "
+                     "{:.4g}: use a smaller step or fewer points",
+                     step_size, limit);
+}
+
+void Integrator::attach(System &system, State &state, double step_size) {
+  attached_system = &system;
+  attached_state = &state;
+  attached_step_size = step_size;
+  set_up();
+}
+
+void Integrator::read(std::size_t unknown, Vector &coefficients) {
+  assign(coefficients, 1, state()[unknown]);
+}
+
+} // namespace trigwave

@@ -1,0 +1,24 @@
+// The subsection "Output": what a run writes, and where.
+#pragma once
+
+#include <trigwave/problem.h>
+
+#include <optional>
+
+namespace trigwave {
+
+struct OutputSettings {
+  static void declare_parameters(Parameters &output);
+
+  /// Validates the subsection against the problem and the domain.
+  OutputSettings(const Parameters &output, const Problem &problem, const Domain &domain);
+
+  std::filesystem::path directory; ///< empty for the default
+  std::optional<double> interval;  ///< empty for auto
+  bool hdf5 = true, report = true, vtu = false, csv = false;
+  std::vector<std::size_t> saved; ///< places in Problem::unknown_names()
+  std::vector<std::array<double, 3>> probes;
+  double checkpoint_interval = 0;
+};
+
+} // namespace trigwave

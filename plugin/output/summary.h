@@ -1,0 +1,49 @@
+// What a run has to say about itself: the content of summary.json.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace trigwave {
+
+enum class Status { completed, blow_up, tolerance_not_met, interrupted };
+
+/// "completed", "blow-up", "tolerance not met" or "interrupted".
+std::string to_string(Status status);
+
+struct InvariantHistory {
+  std::string name;
+  double initial = 0;
+  double final = 0;
+  double largest_drift = 0; ///< the largest |value − initial| at a snapshot
+};
+
+struct Summary {
+  Status status = Status::completed;
+  std::string reason; ///< for any other status: what happened, why, and what to do
+
+  std::string problem, discretization, integrator;
+  std::vector<std::size_t> points;
+  double step_size = 0;
+
+  double time = 0;
+  std::int64_t steps = 0;
+  std::int64_t evaluations = 0;
+  struct {
+    double setup = 0, solve = 0, output = 0;
+  } seconds;
+
+  std::vector<InvariantHistory> invariants;
+  std::optional<double> error;
+  std::optional<double> error_estimate;
+  std::optional<double> time_error_estimate, space_error_estimate; ///< its two parts, if known
+  std::optional<double> tolerance;                                 ///< if anything was on auto
+  bool trusted = true; ///< false if the estimate is above a tenth of the solution's size
+
+  std::vector<std::string> warnings; ///< reasons to doubt the result
+  std::vector<std::string> notes;    ///< hints, and what the run adjusted
+};
+
+} // namespace trigwave

@@ -1,0 +1,23 @@
+// Reasons to doubt a run that show without a second one. All of these are collective.
+#pragma once
+
+#include "runner/simulation.h"
+
+namespace trigwave {
+
+/// The part of a snapshot's size that sits in the grid's shortest waves: near 0 if it is
+/// resolved. A run keeps the first value and the largest over its snapshots.
+double unresolved_share(const SnapshotLayout &layout, const Snapshot &snapshot);
+
+/// A step near instability, data that the grid does not resolve or that does not fit the domain.
+std::vector<std::string> doubts_before(const Case &run, const Simulation &simulation,
+                                       const Snapshot &first);
+
+/// A solution that outgrew the grid.
+std::vector<std::string> doubts_after(const Case &run, double first_unresolved_share,
+                                      double largest_unresolved_share);
+
+/// When the simulation blew up, the likely cause and the remedy.
+std::string explain_blow_up(const Simulation &simulation, double largest_unresolved_share);
+
+} // namespace trigwave

@@ -1,0 +1,26 @@
+# One program for each folder of tests. `cmake --build build --target tests` builds them all.
+find_package(GTest)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest was not found: there will be no tests")
+  return()
+endif()
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cc)
+add_library(test_support STATIC ${support_sources})
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC trigwave trigwave_internals GTest::gtest GTest::gmock)
+target_compile_options(test_support PUBLIC -O1)
+set_source_files_properties(support/paths.cc PROPERTIES COMPILE_DEFINITIONS
+  "SOURCE_DIRECTORY=\"${PROJECT_SOURCE_DIR}\";BUILD_DIRECTORY=\"${PROJECT_BINARY_DIR}\"")
+
+add_custom_target(tests)
+foreach(folder core discretizations input integrators output problems runner studies)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  if(sources)
+    add_executable(test_${folder} ${sources})
+    target_link_libraries(test_${folder} PRIVATE test_support)
+    add_dependencies(test_${folder} trigwave_runner)
+    add_dependencies(tests test_${folder})
+    add_test(NAME ${folder} COMMAND test_${folder} --gtest_brief=1)
+  endif()
+endforeach()
