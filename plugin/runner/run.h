@@ -12,13 +12,15 @@ struct RunOptions {
   std::optional<std::filesystem::path> output;
   bool overwrite = false, resume = false, quiet = false;
   std::optional<int> threads;
-  int jobs = 1; ///< how many cases of a study run side by side
+  std::optional<int> cores; ///< at most so many, where cases share the machine
+  int jobs = 1;             ///< how many cases of a study run side by side
   Communicator communicator;
 };
 
 struct Outcome {
   Summary summary;
   Numerics numerics;
+  double stepping_seconds = 0;      ///< `summary.seconds.solve` without the trial runs
   std::optional<Solution> solution; ///< the final fields, if the run reached its end
   std::vector<std::pair<std::string, double>> probes; ///< the last row of probes.csv, less the time
 };

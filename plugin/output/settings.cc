@@ -1,0 +1,127 @@
+#include "output/settings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+#include <sstream>
+
+namespace trigwave {
+namespace {
+
+bool equal_but_for_case(const std::string &a, const std::string &b) {
+  return std::ranges::equal(
+      a, b, [](unsigned char x, unsigned char y) { return std::tolower(x) == std::tolower(y); });
+}
+
+std::vector<std::string> split_names(std::string list) {
+  std::ranges::replace(list, ',', ' ');
+  std::ranges::replace(list, ';', ' ');
+  std::istringstream words(list);
+  std::vector<std::string> names;
+  for (std::string name; words >> name;)
+    names.push_back(name);
+  return names;
+}
+
+std::vector<std::size_t> read_saved(const Parameters &output, const Problem &problem) {
+  const std::vector<std::string> unknowns = problem.unknown_names();
+  const std::size_t fields = problem.field_names().size();
+  const std::size_t waves = unknowns.size() - fields;
+  const std::string remedy = fmt::format("write all, or some of {}", fmt::join(unknowns, ", "));
+
+  const std::vector<std::string> names = split_names(output.text("Fields"));
+  if (names.empty())
+    output.refuse("Fields", "no field is named", remedy);
+  std::vector<bool> is_saved(unknowns.size());
+  for (const std::string &name : names) {
+    const auto resembles = [&](const std::string &other) {
+      return equal_but_for_case(name, other);
+    };
+    auto found = std::ranges::find(unknowns, name);
+    if (found == unknowns.end() && std::ranges::count_if(unknowns, resembles) == 1)
+      found = std::ranges::find_if(unknowns, resembles);
+    if (found != unknowns.end()) {
+      const std::size_t place = found - unknowns.begin();
+      is_saved[place] = true;
+      if (place < waves)
+        is_saved[fields + place] = true;
+    } else if (resembles("all")) {
+      is_saved.assign(unknowns.size(), true);
+    } else {
+      output.refuse("Fields", fmt::format("the problem has no field \"{}\"", name), remedy);
+    }
+  }
+
+  std::vector<std::size_t> saved;
+  for (std::size_t place = 0; place < unknowns.size(); ++place)
+    if (is_saved[place])
+      saved.push_back(place);
+  return saved;
+}
+
+std::vector<std::array<double, 3>> read_probes(const Parameters &output, const Domain &domain) {
+  std::vector<std::array<double, 3>> probes;
+  for (const std::vector<double> &row : output.number_rows("Probes")) {
+    if (row.size() != domain.size())
+      output.refuse("Probes",
+                    fmt::format("the probe at ({}) has {} coordinates, but the dimension is {}",
+                                fmt::join(row, ", "), row.size(), domain.size()),
+                    "put commas between coordinates and semicolons between probes; a decimal "
+                    "number has a point");
+    std::array<double, 3> place{};
+    for (std::size_t d = 0; d < domain.size(); ++d) {
+      if (row[d] < domain[d].lower || row[d] > domain[d].upper)
+        output.refuse("Probes",
+                      fmt::format("the probe at ({}) is outside the domain", fmt::join(row, ", ")),
+                      fmt::format("{} must be between {} and {}", "xyz"[d], domain[d].lower,
+                                  domain[d].upper));
+      place.at(d) = row[d];
+    }
+    if (std::ranges::find(probes, place) == probes.end())
+      probes.push_back(place);
+  }
+  return probes;
+}
+
+} // namespace
+
+void OutputSettings::declare_parameters(Parameters &output) {
+  output.declare("Directory", "", Pattern::text(),
+                 "The folder for the results, relative to the working directory. If empty, it is "
+                 "output/ and the name of the parameter file.");
+  output.declare("Interval", "auto", Pattern::number().above(0).or_word("auto"),
+                 "The time between snapshots. The first and the last are always written.");
+  output.declare("Formats", "hdf5, report",
+                 Pattern::choices({"hdf5", "report", "vtu", "csv", "none"}),
+                 "What is made of the snapshots: solution.h5, report.html, files for ParaView, "
+                 "or a table for each snapshot.");
+  output.declare("Fields", "all", Pattern::text(),
+                 "The fields to save: all, or names with commas between them. A wave field is "
+                 "saved with its velocity.");
+  output.declare("Probes", "", Pattern::number_rows(),
+                 "Points whose values go to probes.csv at every step. Semicolons separate the "
+                 "points, and commas their coordinates.");
+  output.declare("Checkpoint interval", "600", Pattern::number().above(0),
+                 "The wall-clock seconds between checkpoints, from which --resume goes on.");
+}
+
+OutputSettings::OutputSettings(const Parameters &output, const Problem &problem,
+                               const Domain &domain)
+    : directory(output.text("Directory")), saved(read_saved(output, problem)),
+      probes(read_probes(output, domain)),
+      checkpoint_interval(output.number("Checkpoint interval")) {
+  if (output.text("Interval") != "auto")
+    interval = output.number("Interval");
+
+  const std::vector<std::string> formats = output.choices("Formats");
+  const auto has = [&](const char *format) { return std::ranges::count(formats, format) > 0; };
+  hdf5 = has("hdf5");
+  report = has("report");
+  vtu = has("vtu");
+  csv = has("csv");
+  if (has("none") && (hdf5 || report || vtu || csv))
+    output.refuse("Formats", "\"none\" stands beside a format", "remove one of the two");
+}
+
+} // namespace trigwave
