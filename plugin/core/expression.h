@@ -1,0 +1,51 @@
+// The syntax tree of a formula, and the parser that makes it from a user's text.
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace trigwave {
+
+constexpr std::size_t longest_formula = 100000; ///< bytes in the formulas of one parameter
+constexpr int deepest_formula = 100;            ///< levels of parentheses, calls and powers
+
+/// Sums and products hold all their operands side by side, so a long formula is not a deep one.
+struct Expression {
+  enum class Kind { number, name, sum, product, power, call };
+
+  Kind kind = Kind::number;
+  double value = 0;
+  std::string name; ///< of a variable or a function
+  std::vector<Expression> operands;
+  bool is_inverted = false;       ///< subtracted from the sum, or dividing the product, that has it
+  std::size_t begin = 0, end = 0; ///< its bytes in the text that was parsed
+
+  std::string_view text_in(std::string_view text) const { return text.substr(begin, end - begin); }
+};
+
+struct Equation {
+  Expression left, right;
+};
+
+/// Named numbers.
+using Constants = std::map<std::string, double>;
+
+// Everything below throws an InputError that names the cause and the remedy, but no place.
+
+/// Names are left to check_names(), except for pi, which becomes a number.
+Expression parse_expression(std::string_view text);
+
+/// Reads `a = b; c = d`.
+std::vector<Equation> parse_equations(std::string_view text);
+
+/// Refuses names that are not among `known`, which is sorted, and calls that do not fit a function
+/// of formula_functions.h or one of the `operators`, which take one argument.
+void check_names(const Expression &formula, const std::vector<std::string> &known,
+                 const std::vector<std::string> &operators = {});
+
+/// The value, finite or not, of a checked formula whose names are all constants.
+double evaluate(const Expression &formula, const Constants &constants);
+
+} // namespace trigwave
