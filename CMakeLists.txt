@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
-project(trigwave VERSION 1.0.0 LANGUAGES C CXX
+file(STRINGS plugin/core/include/trigwave/version.h version REGEX "define TRIGWAVE_VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(trigwave VERSION ${version} LANGUAGES C CXX
         DESCRIPTION "Nonlinear wave equations by trigonometric integrators")
 
 if(NOT CMAKE_BUILD_TYPE)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "parameters.h"
+#include "version.h"
 
 #include <map>
 #include <memory>
