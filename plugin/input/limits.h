@@ -1,0 +1,19 @@
+// How much input is read. Each limit lies far above real use; docs/input.md lists them.
+#pragma once
+
+#include <cstddef>
+
+namespace trigwave::limits {
+
+constexpr std::size_t parameter_bytes = std::size_t{16} << 20; ///< with all included files
+constexpr std::size_t statements = 500'000;
+constexpr std::size_t statement_bytes = 200'000;
+constexpr std::size_t include_depth = 32;
+constexpr std::size_t includes = 1000;
+constexpr std::size_t cases = 1000;
+constexpr std::size_t mistakes_shown = 50;
+
+constexpr std::size_t table_bytes = std::size_t{512} << 20;
+constexpr std::size_t table_line_bytes = 100'000;
+
+} // namespace trigwave::limits

@@ -1,0 +1,27 @@
+// Gathers the mistakes of a file, so that they can be reported at once and in order.
+#pragma once
+
+#include <trigwave/error.h>
+
+#include <vector>
+
+namespace trigwave {
+
+class Mistakes {
+public:
+  /// `order` counts the statements before the mistake. A message that is there already is left
+  /// out. Throws when there are more than anyone would read.
+  void add(std::size_t order, const InputError &mistake);
+
+  bool empty() const { return found.empty(); }
+
+  /// Throws one InputError with all the mistakes, if there are any.
+  void report() const;
+
+private:
+  std::string listing() const;
+
+  std::vector<std::pair<std::size_t, std::string>> found;
+};
+
+} // namespace trigwave
