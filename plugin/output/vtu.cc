@@ -1,0 +1,275 @@
+// Each cell of a file joins neighbouring grid points, so nothing is interpolated.
+#include "output/vtu.h"
+
+#include "output/files.h"
+
+#include <trigwave/error.h>
+
+#include <deal.II/base/data_out_base.h>
+#include <deal.II/base/multithread_info.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <sstream>
+
+namespace trigwave {
+namespace {
+
+namespace fs = std::filesystem;
+using Index = std::array<std::size_t, 3>;
+
+constexpr std::string_view file_prefix = "snapshot-";
+
+std::string xml_text(const std::string &text) {
+  std::string escaped;
+  for (const char character : text)
+    if (std::string_view("&<>\"'").find(character) == std::string_view::npos)
+      escaped += character;
+    else
+      escaped += fmt::format("&#{};", static_cast<int>(character));
+  return escaped;
+}
+
+/// A rank's slab of some fields, and the plane after it, which its last cells reach.
+struct Slab {
+  const Grid &grid;
+  std::vector<std::string> names;
+  std::vector<const Vector *> fields;
+  Vectors next_planes;
+
+  /// How many cells it has along each direction.
+  Index cells() const {
+    Index count{1, 1, 1};
+    for (int d = 0; d < grid.dimension(); ++d)
+      count[d] = std::max<std::size_t>(grid.axes[d].size() - 1, 1);
+    count[0] = std::min(grid.planes, count[0] - std::min(count[0], grid.first_plane));
+    return count;
+  }
+
+  double value(std::size_t field, std::size_t point) const {
+    const std::size_t own = grid.local_size();
+    return point < own ? (*fields[field])[point] : next_planes[field][point - own];
+  }
+};
+
+/// A slab as deal.II's output classes want it: in patches, which are cubes of cells.
+template <int dim> class SlabOut final : public dealii::DataOutInterface<dim> {
+public:
+  explicit SlabOut(const Slab &source) : slab(source) { cover({}, slab.cells()); }
+
+private:
+  using Patch = dealii::DataOutBase::Patch<dim>;
+
+  /// Patches repeat the points that they share, so they are as large as the box allows.
+  void cover(const Index &corner, Index box) {
+    const std::size_t side = *std::min_element(box.begin(), box.begin() + dim);
+    if (side == 0)
+      return;
+    Index cubes{1, 1, 1};
+    for (int d = 0; d < dim; ++d)
+      cubes[d] = box[d] / side;
+    for (std::size_t i = 0; i < cubes[0]; ++i)
+      for (std::size_t j = 0; j < cubes[1]; ++j)
+        for (std::size_t k = 0; k < cubes[2]; ++k)
+          add_patch({corner[0] + i * side, corner[1] + j * side, corner[2] + k * side}, side);
+    for (int d = 0; d < dim; ++d) {
+      Index rest_corner = corner;
+      Index rest = box;
+      box[d] = cubes[d] * side;
+      rest_corner[d] += box[d];
+      rest[d] -= box[d];
+      cover(rest_corner, rest);
+    }
+  }
+
+  void add_patch(const Index &corner, std::size_t side) {
+    Patch &patch = patches.emplace_back();
+    patch.patch_index = patches.size() - 1;
+    patch.n_subdivisions = side;
+    patch.reference_cell = dealii::ReferenceCells::get_hypercube<dim>();
+    patch.points_are_available = true; // as the last rows of the data
+    const std::size_t fields = slab.fields.size();
+    patch.data.reinit(fields + dim, dealii::Utilities::fixed_power<dim>(side + 1));
+
+    for (std::size_t node = 0; node < patch.data.n_cols(); ++node) {
+      std::size_t point = 0;
+      std::size_t rest = node;
+      for (int d = 0; d < dim; ++d, rest /= side + 1) {
+        const Axis &axis = slab.grid.axes[d];
+        const std::size_t index = std::min(corner[d] + rest % (side + 1), axis.size() - 1);
+        point = point * axis.size() + index;
+        patch.data(fields + d, node) = axis.points[index + (d == 0 ? slab.grid.first_plane : 0)];
+      }
+      for (std::size_t field = 0; field < fields; ++field)
+        patch.data(field, node) = slab.value(field, point);
+    }
+  }
+
+  const std::vector<Patch> &get_patches() const override { return patches; }
+  std::vector<std::string> get_dataset_names() const override { return slab.names; }
+
+  const Slab &slab;
+  std::vector<Patch> patches;
+};
+
+dealii::DataOutBase::VtkFlags flags_at(double time) {
+  dealii::DataOutBase::VtkFlags flags;
+  flags.time = time;
+  flags.print_date_and_time = false;
+  flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
+  return flags;
+}
+
+template <int dim> std::string vtu_text(const Slab &slab, double time) {
+  SlabOut<dim> out(slab);
+  out.set_flags(flags_at(time));
+  std::ostringstream text;
+  out.write_vtu(text);
+  return std::move(text).str();
+}
+
+} // namespace
+
+class VtuSeries::Implementation {
+public:
+  Implementation(fs::path results, const SnapshotLayout &layout, std::vector<std::size_t> unknowns,
+                 const std::vector<double> &earlier_times)
+      : directory(std::move(results)), grid(layout.grid), saved(std::move(unknowns)),
+        first_planes(grid.communicator.gather(grid.first_plane)),
+        planes(grid.communicator.gather(grid.planes)) {
+    dealii::MultithreadInfo::set_thread_limit(1); // the cores belong to the run's own threads
+    for (const std::size_t unknown : saved)
+      names.push_back(xml_text(layout.unknowns[unknown]));
+    for (const double time : earlier_times) {
+      // These may be the snapshots of another number of ranks.
+      if (grid.communicator.is_root())
+        add_to_index(time, fs::exists(directory / "vtu" / name(".pvtu")) ? ".pvtu" : ".vtu");
+      ++count;
+    }
+    together(grid.communicator.is_root(), [&] {
+      fs::create_directories(directory / "vtu");
+      write_index();
+      remove_later_files();
+    });
+  }
+
+  void write(const Snapshot &snapshot) {
+    Slab slab{grid, names, {}, {}};
+    for (const std::size_t unknown : saved) {
+      slab.fields.push_back(&snapshot.unknowns[unknown]);
+      slab.next_planes.push_back(next_plane(snapshot.unknowns[unknown]));
+    }
+    const bool in_pieces = grid.communicator.size() > 1;
+    together(slab.cells()[0] > 0, [&] {
+      const auto text = std::array{vtu_text<1>, vtu_text<2>, vtu_text<3>}[grid.dimension() - 1];
+      write_file(directory / "vtu" / (in_pieces ? piece(grid.communicator.rank()) : name(".vtu")),
+                 text(slab, snapshot.time));
+    });
+    together(grid.communicator.is_root(), [&] {
+      if (in_pieces)
+        write_list_of_pieces(snapshot.time);
+      add_to_index(snapshot.time, in_pieces ? ".pvtu" : ".vtu");
+      write_index();
+    });
+    ++count;
+  }
+
+private:
+  /// The next snapshot's files.
+  std::string name(const std::string &ending) const {
+    return fmt::format("{}{:05}{}", file_prefix, count, ending);
+  }
+  std::string piece(int rank) const { return name(fmt::format(".{}.vtu", rank)); }
+
+  /// Runs the action on the ranks that take part. If it fails on one, all of them throw.
+  void together(bool takes_part, FunctionRef<void()> action) const {
+    std::string failure;
+    try {
+      if (takes_part)
+        action();
+    } catch (const std::runtime_error &error) {
+      failure = error.what();
+    }
+    if (grid.communicator.any(!failure.empty()))
+      throw Error(failure.empty() ? "another rank cannot write to " + (directory / "vtu").string()
+                                  : failure);
+  }
+
+  /// The first plane of the slab that follows this rank's; empty if there is none.
+  Vector next_plane(const Vector &field) const {
+    const auto follows = [&](std::size_t upper, std::size_t lower) {
+      return planes[upper] > 0 && planes[lower] > 0 &&
+             first_planes[upper] == first_planes[lower] + planes[lower];
+    };
+    std::vector<std::size_t> sent(planes.size());
+    std::vector<std::size_t> received(planes.size());
+    Vector plane;
+    for (std::size_t other = 0; other < planes.size(); ++other) {
+      sent[other] = follows(grid.communicator.rank(), other) ? grid.plane_size() : 0;
+      received[other] = follows(other, grid.communicator.rank()) ? grid.plane_size() : 0;
+      plane.resize(plane.size() + received[other]);
+    }
+    grid.communicator.exchange(field.data(), sent, plane.data(), received);
+    return plane;
+  }
+
+  void write_list_of_pieces(double time) const {
+    std::vector<std::string> pieces;
+    for (int rank = 0; rank < grid.communicator.size(); ++rank)
+      if (planes[rank] > 0 &&
+          (first_planes[rank] == 0 || first_planes[rank] + 1 < grid.axes[0].size()))
+        pieces.push_back(piece(rank));
+    std::ostringstream text;
+    dealii::DataOutBase::write_pvtu_record(text, pieces, names, {}, flags_at(time));
+    write_file(directory / "vtu" / name(".pvtu"), text.str());
+  }
+
+  void add_to_index(double time, const std::string &ending) {
+    index += fmt::format("    <DataSet timestep=\"{}\" part=\"0\" file=\"vtu/{}\"/>\n", time,
+                         name(ending));
+  }
+
+  // deal.II's own index rounds the times and holds the date.
+  void write_index() const {
+    write_file(directory / "solution.pvd",
+               "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
+               "  <Collection>\n" +
+                   index + "  </Collection>\n</VTKFile>\n");
+  }
+
+  void remove_later_files() const {
+    std::vector<fs::path> later;
+    for (const auto &entry : fs::directory_iterator(directory / "vtu")) {
+      const std::string file = entry.path().filename();
+      std::size_t number = 0;
+      if (file.starts_with(file_prefix) && file.ends_with("vtu") &&
+          std::from_chars(file.data() + file_prefix.size(), file.data() + file.size(), number).ec ==
+              std::errc{} &&
+          number >= count)
+        later.push_back(entry.path());
+    }
+    for (const fs::path &file : later)
+      fs::remove(file);
+  }
+
+  fs::path directory;
+  Grid grid;
+  std::vector<std::size_t> saved;
+  std::vector<std::size_t> first_planes, planes; ///< of every rank
+  std::vector<std::string> names;
+  std::size_t count = 0; ///< of the snapshots so far
+  std::string index;     ///< a line for each of them, on the root
+};
+
+VtuSeries::VtuSeries(const fs::path &directory, const SnapshotLayout &layout,
+                     std::vector<std::size_t> saved, const std::vector<double> &earlier_times)
+    : implementation(
+          std::make_unique<Implementation>(directory, layout, std::move(saved), earlier_times)) {}
+
+VtuSeries::~VtuSeries() = default;
+
+void VtuSeries::write(const Snapshot &snapshot) { implementation->write(snapshot); }
+
+} // namespace trigwave
