@@ -1,0 +1,37 @@
+// Sums of several arrays, each times a number, in as few passes over memory as can be.
+#pragma once
+
+#include <trigwave/vector.h>
+
+#include <boost/container/static_vector.hpp>
+
+#include <span>
+
+namespace trigwave {
+
+struct Summand {
+  double weight;
+  const double *values;
+};
+
+/// A short list of summands that allocates nothing and leaves out those of weight zero.
+class WeightedSum {
+public:
+  void add(double weight, const double *values) {
+    if (weight != 0)
+      list.push_back({weight, values});
+  }
+
+  std::span<const Summand> summands() const { return {list.data(), list.size()}; }
+
+  /// Writes the entries [begin, end) of the sum. The result may be the first summand's array.
+  void write(double *result, std::size_t begin, std::size_t end) const;
+
+  /// Writes all of it, on all threads.
+  void write(Vector &result) const;
+
+private:
+  boost::container::static_vector<Summand, 64> list;
+};
+
+} // namespace trigwave

@@ -1,0 +1,43 @@
+// A sum of stencils, one for each direction, applied to a field in a single pass.
+#pragma once
+
+#include "core/weighted_sum.h"
+#include "discretizations/stencils/halo.h"
+
+namespace trigwave {
+
+class StencilOperator {
+public:
+  /// One for each direction. Zero leaves the direction out.
+  using Factors = std::array<double, 3>;
+
+  /// The grid and the halo must outlive the operator.
+  StencilOperator(const Grid &grid, Halo &halo, std::vector<Stencil> stencils);
+
+  /// out = others + (shift + Σ_d factors[d] S_d) in, and zero on Dirichlet walls. `out` may be
+  /// the first of the others, but not `in`. Collective, on all threads; allocates nothing.
+  void apply(Vector &out, const WeightedSum &others, double shift, const Factors &factors,
+             const Vector &in) const;
+
+  /// Stencil::spectral_radius() for each direction.
+  const std::vector<double> &radii() const { return spectral_radii; }
+
+private:
+  struct Piece;
+
+  double add_other_lines(WeightedSum &sum, const Piece &piece, int direction, double factor,
+                         const double *in) const;
+  void write_piece(double *out, const WeightedSum &others, double shift, const Factors &factors,
+                   const double *in, const Piece &piece) const;
+
+  const Grid &grid;
+  Halo &halo;
+  std::vector<Stencil> stencils;
+  std::vector<double> spectral_radii;
+  Vector diagonals; ///< of the last direction's stencil, for a few of its periods
+};
+
+/// Sets a field to zero on the grid's Dirichlet walls.
+void clear_walls(const Grid &grid, Vector &field);
+
+} // namespace trigwave
