@@ -25,6 +25,9 @@ struct State {
 /// F and G.
 struct Forces {
   Vectors wave, transport;
+
+  /// Those of the wave fields, then those of the transport fields.
+  std::vector<Vector *> vectors();
 };
 
 class System {

@@ -1,0 +1,117 @@
+#include "core/damping.h"
+
+#include "core/batch_pointers.h"
+
+#include <algorithm>
+
+namespace trigwave {
+namespace {
+
+/// Rises from 0 to 1 as s does, with all derivatives zero at both ends: it reflects next to
+/// nothing, and keeps spectral accuracy across a periodic seam.
+double smooth_step(double s) {
+  if (s <= 0 || s >= 1)
+    return s <= 0 ? 0 : 1;
+  return 1 / (1 + std::exp(1 / s - 1 / (1 - s)));
+}
+
+/// The layers' γ for a wave of speed 1. One that goes in and out keeps e⁻¹⁶ of its energy.
+double layer_rate(const Grid &grid, const Points &at, std::size_t i) {
+  constexpr double attenuation = 16;
+  double rate = 0;
+  for (int d = 0; d < grid.dimension(); ++d) {
+    const Axis &axis = grid.axes[d];
+    const double from_edge = std::min(at.x[d][i] - axis.lower, axis.upper - at.x[d][i]);
+    if (axis.absorbing_width > 0)
+      rate +=
+          attenuation / axis.absorbing_width * smooth_step(1 - from_edge / axis.absorbing_width);
+  }
+  return rate;
+}
+
+} // namespace
+
+Damping::Damping(const Problem &problem, const Discretization &discretization)
+    : space(discretization) {
+  std::vector<double> speeds;
+  std::vector<bool> has_own;
+  for (const WaveField &field : problem.wave_fields()) {
+    speeds.push_back(std::sqrt(field.speed_squared));
+    has_own.push_back(field.has_damping);
+  }
+  for (const TransportField &field : problem.transport_fields()) {
+    speeds.push_back(std::hypot(field.velocity[0], field.velocity[1], field.velocity[2]));
+    has_own.push_back(field.has_damping);
+  }
+  rates.resize(speeds.size());
+
+  const Grid &grid = space.grid();
+  const bool any_own = std::ranges::count(has_own, true) > 0;
+  if (!any_own &&
+      std::ranges::none_of(grid.axes, [](const Axis &a) { return a.absorbing_width > 0; }))
+    return;
+
+  Vectors gamma(rates.size(), Vector(grid.local_size()));
+  grid.for_each_batch(0, [&](const Points &at) {
+    if (any_own)
+      problem.damping(at, OutputPointers(gamma, at));
+    for (std::size_t i = 0; i < at.size; ++i) {
+      const double layer = layer_rate(grid, at, i);
+      for (std::size_t k = 0; k < gamma.size(); ++k) {
+        double &rate = gamma[k][at.first + i];
+        rate = (has_own[k] ? rate : 0) + speeds[k] * layer;
+      }
+    }
+  });
+
+  for (std::size_t k = 0; k < rates.size(); ++k) {
+    constexpr double infinity = std::numeric_limits<double>::infinity();
+    double highest = -infinity;
+    double lowest = infinity;
+    for (const double rate : gamma[k]) {
+      highest = std::isfinite(rate) ? std::max(highest, rate) : infinity;
+      lowest = std::min(lowest, rate);
+    }
+    highest = grid.communicator.max(highest);
+    lowest = -grid.communicator.max(-lowest);
+    if (!std::isfinite(highest))
+      throw InputError("the damping of " + problem.field_names()[k] + " is not finite on the grid");
+    largest_rate = std::max({largest_rate, highest, -lowest});
+    if (lowest == highest) {
+      rates[k].constant = highest;
+    } else {
+      rates[k] = {true, 0, std::move(gamma[k])};
+      values.resize(grid.local_size());
+      coefficients.resize(space.size());
+    }
+  }
+}
+
+void Damping::decay(std::size_t field, double duration, Vector &damped) {
+  const Rate &rate = rates[field];
+  if (rate.varies) {
+    space.to_values(damped, values, coefficients);
+    parallel_vectorized_for(values.size(),
+                            [to = values.data(), gamma = rate.at_points.data(), duration](auto i) {
+                              to[i] *= std::exp(-duration * gamma[i]);
+                            });
+    space.to_coefficients(values, damped);
+  } else if (rate.constant != 0) {
+    assign(damped, std::exp(-duration * rate.constant), damped);
+  }
+}
+
+void Damping::add_force(std::size_t field, const Vector &damped, Vector &force) {
+  const Rate &rate = rates[field];
+  if (rate.varies) {
+    space.to_values(damped, values, coefficients);
+    parallel_vectorized_for(values.size(), [to = values.data(), gamma = rate.at_points.data()](
+                                               auto i) { to[i] *= gamma[i]; });
+    space.to_coefficients(values, coefficients);
+    add(force, -1, coefficients);
+  } else if (rate.constant != 0) {
+    add(force, -rate.constant, damped);
+  }
+}
+
+} // namespace trigwave

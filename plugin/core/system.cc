@@ -1,0 +1,281 @@
+#include "core/batch_pointers.h"
+#include "core/damping.h"
+
+#include <trigwave/system.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace trigwave {
+
+const Vector &State::operator[](std::size_t unknown) const {
+  if (unknown < u.size())
+    return u[unknown];
+  unknown -= u.size();
+  return unknown < r.size() ? r[unknown] : v[unknown - r.size()];
+}
+
+Vector &State::operator[](std::size_t unknown) {
+  return const_cast<Vector &>(std::as_const(*this)[unknown]);
+}
+
+std::vector<Vector *> Forces::vectors() {
+  std::vector<Vector *> all;
+  for (Vectors *fields : {&wave, &transport})
+    for (Vector &field : *fields)
+      all.push_back(&field);
+  return all;
+}
+
+namespace {
+
+void set_to_zero(Vector &vector) {
+  parallel_vectorized_for(vector.size(), [to = vector.data()](auto i) { to[i] = 0; });
+}
+
+/// The calling thread's room for a kernel's results, which stays in the first cache.
+Outputs batch_arrays(std::size_t count) {
+  thread_local Vector storage;
+  thread_local std::vector<double *> arrays;
+  if (arrays.size() < count) {
+    storage.resize(count * Points::capacity);
+    arrays.resize(count);
+    for (std::size_t k = 0; k < count; ++k)
+      arrays[k] = &storage[k * Points::capacity];
+  }
+  return {arrays.data(), count};
+}
+
+} // namespace
+
+class System::Implementation {
+public:
+  Implementation(const Problem &equations, const Discretization &discretization)
+      : problem(equations), space(discretization), waves(problem.wave_fields()),
+        transports(problem.transport_fields()), damping(problem, space),
+        values(waves.size() + transports.size()), laplacian_terms(waves.size()),
+        harmonic(waves.size()), harmonic_term(waves.size()) {
+    const std::size_t points = space.grid().local_size();
+    values[0].reserve(std::max(points, space.size()));
+    for (Vector &field : values)
+      field.resize(points);
+    for (std::size_t k = 0; k < waves.size(); ++k) {
+      has_force = has_force || waves[k].has_force;
+      if (waves[k].has_laplacian_term) {
+        has_laplacian_term = true;
+        laplacian_terms[k].resize(points);
+      }
+    }
+    for (const TransportField &field : transports) {
+      has_source = has_source || field.has_source;
+      for (int d = 0; d < 3; ++d)
+        has_flux[d] = has_flux[d] || field.has_flux[d];
+    }
+    if (has_laplacian_term || !transports.empty())
+      spare.resize(space.size());
+  }
+
+  bool is_free() const {
+    return !has_force && !has_laplacian_term && !has_source && has_flux == std::array<bool, 3>{};
+  }
+
+  /// Makes u known at the points. F is yet to be computed, so its vectors serve as scratch.
+  void load_waves(const Vectors &u, Vectors &scratch) {
+    values[0].resize(space.grid().local_size());
+    wave_values = u;
+    if (space.coefficients_are_values() && !holds_walls)
+      return;
+    for (std::size_t k = 0; k < waves.size(); ++k) {
+      space.to_values(u[k], values[k], scratch[k]);
+      if (!harmonic[k].empty())
+        add(values[k], 1, harmonic[k]);
+    }
+    wave_values = std::span(values).first(waves.size());
+  }
+
+  /// G = s + ∇·h. The values of r are not needed yet, so their vectors hold the terms.
+  void transport_forces(double t, Vectors &result) {
+    const std::span<Vector> terms = std::span(values).subspan(waves.size());
+    transport_values = {};
+    if (has_source)
+      compute(t, terms, [&](const Batch &at, Outputs s) { problem.source(at, s); });
+    for (std::size_t j = 0; j < transports.size(); ++j)
+      if (transports[j].has_source)
+        space.term_to_coefficients(terms[j], result[j]);
+      else
+        set_to_zero(result[j]);
+
+    for (int d = 0; d < space.grid().dimension(); ++d) {
+      if (!has_flux[d])
+        continue;
+      compute(t, terms, [&](const Batch &at, Outputs h) { problem.flux(at, d, h); });
+      for (std::size_t j = 0; j < transports.size(); ++j)
+        if (transports[j].has_flux[d])
+          space.add_derivative(result[j], 1, d, coefficients_of(terms[j]));
+    }
+  }
+
+  /// F = f + Δg, less m² times the harmonic part. f takes the place of u's values.
+  void wave_forces(double t, const Vectors &r, Vectors &result) {
+    if (has_laplacian_term)
+      compute(t, laplacian_terms,
+              [&](const Batch &at, Outputs g) { problem.laplacian_term(at, g); });
+
+    const std::span<Vector> terms =
+        std::span(space.coefficients_are_values() ? result : values).first(waves.size());
+    if (has_force) {
+      load_transports(r);
+      compute(t, terms, [&](const Batch &at, Outputs f) { problem.force(at, f); });
+    }
+
+    for (std::size_t k = 0; k < waves.size(); ++k) {
+      if (!waves[k].has_force)
+        set_to_zero(holds_walls ? terms[k] : result[k]);
+      if (!harmonic[k].empty())
+        add(terms[k], -waves[k].mass_squared * space.term_scale(), harmonic[k]);
+      if (waves[k].has_force || holds_walls)
+        space.term_to_coefficients(terms[k], result[k]);
+      if (waves[k].has_laplacian_term) {
+        if (!harmonic_term[k].empty())
+          add(laplacian_terms[k], -space.term_scale(), harmonic_term[k]);
+        space.add_laplacian(result[k], 1, coefficients_of(laplacian_terms[k]));
+      }
+    }
+  }
+
+  const Problem &problem;
+  const Discretization &space;
+  const std::vector<WaveField> waves;
+  const std::vector<TransportField> transports;
+  Damping damping;
+  Vectors values, laplacian_terms, harmonic, harmonic_term;
+  bool holds_walls = false;
+  std::int64_t evaluations = 0;
+
+private:
+  void load_transports(const Vectors &r) {
+    transport_values = r;
+    if (space.coefficients_are_values())
+      return;
+    for (std::size_t j = 0; j < transports.size(); ++j)
+      space.to_values(r[j], values[waves.size() + j], spare);
+    transport_values = std::span(values).subspan(waves.size());
+  }
+
+  const Vector &coefficients_of(Vector &term) {
+    Vector &coefficients = space.coefficients_are_values() ? term : spare;
+    space.term_to_coefficients(term, coefficients);
+    return coefficients;
+  }
+
+  /// Runs a kernel over the grid. Its results pass through the batch arrays, so that they can be
+  /// scaled on the way and may overwrite its inputs.
+  template <typename Kernel> void compute(double t, std::span<Vector> terms, Kernel kernel) const {
+    const double scale = space.term_scale();
+    space.grid().for_each_batch(t, [&](const Points &at) {
+      const InputPointers u(wave_values, at);
+      const InputPointers r(transport_values, at);
+      const Outputs results = batch_arrays(terms.size());
+      kernel(Batch{at, u, r}, results);
+      for (std::size_t k = 0; k < terms.size(); ++k)
+        if (!terms[k].empty())
+          at.for_each([to = &terms[k][at.first], from = results[k], scale](auto i) {
+            to[i] = scale * from[i];
+          });
+    });
+  }
+
+  std::span<const Vector> wave_values, transport_values;
+  Vector spare;
+  bool has_force = false, has_laplacian_term = false, has_source = false;
+  std::array<bool, 3> has_flux{};
+};
+
+System::System(const Problem &problem, const Discretization &discretization)
+    : implementation(std::make_unique<Implementation>(problem, discretization)) {}
+
+System::~System() = default;
+
+const Problem &System::problem() const { return implementation->problem; }
+const Discretization &System::discretization() const { return implementation->space; }
+const std::vector<WaveField> &System::waves() const { return implementation->waves; }
+const std::vector<TransportField> &System::transports() const { return implementation->transports; }
+
+Forces System::make_forces() const {
+  Forces forces{Vectors(waves().size()), Vectors(transports().size())};
+  for (Vector *field : forces.vectors())
+    field->resize(discretization().size());
+  return forces;
+}
+
+State System::make_state() const {
+  Forces fields = make_forces();
+  Vectors velocities = fields.wave;
+  return {std::move(fields.wave), std::move(fields.transport), std::move(velocities)};
+}
+
+void System::evaluate(double t, const Vectors &u, const Vectors &r, Forces &forces,
+                      FunctionRef<void()> advance_transport) {
+  ++implementation->evaluations;
+  if (!is_free())
+    implementation->load_waves(u, forces.wave);
+  implementation->transport_forces(t, forces.transport);
+  advance_transport();
+  implementation->wave_forces(t, r, forces.wave);
+}
+
+void System::evaluate(double t, const Vectors &u, const Vectors &r, Forces &forces) {
+  evaluate(t, u, r, forces, [] {});
+}
+
+std::int64_t System::evaluations() const { return implementation->evaluations; }
+
+bool System::is_free() const { return implementation->is_free() && !implementation->holds_walls; }
+
+double System::largest_frequency() const {
+  double squared = 0;
+  for (const WaveField &field : waves())
+    squared = std::max(squared, field.mass_squared +
+                                    field.speed_squared * discretization().largest_eigenvalue());
+  return std::sqrt(squared);
+}
+
+double System::largest_transport_frequency() const {
+  double largest = 0;
+  for (const TransportField &field : transports()) {
+    double kappa = 0;
+    for (int d = 0; d < discretization().grid().dimension(); ++d)
+      kappa += std::abs(field.velocity[d]) * discretization().largest_wavenumber(d);
+    largest = std::max(largest, kappa);
+  }
+  return largest;
+}
+
+bool System::is_damped(std::size_t field) const { return implementation->damping.acts_on(field); }
+bool System::is_damped() const { return largest_damping() > 0; }
+double System::largest_damping() const { return implementation->damping.largest(); }
+
+void System::damp(std::size_t field, double duration, Vector &damped) {
+  implementation->damping.decay(field, duration, damped);
+}
+
+void System::add_damping(std::size_t field, const Vector &damped, Vector &force) {
+  implementation->damping.add_force(field, damped, force);
+}
+
+void System::hold_walls(Vectors harmonic, Vectors harmonic_term) {
+  implementation->harmonic = std::move(harmonic);
+  implementation->harmonic_term = std::move(harmonic_term);
+  implementation->holds_walls = true;
+}
+
+const Vector &System::harmonic_part(std::size_t field) const {
+  return implementation->harmonic[field];
+}
+
+Vector &System::borrow_work_vector(std::size_t size) {
+  implementation->values[0].resize(size);
+  return implementation->values[0];
+}
+
+} // namespace trigwave

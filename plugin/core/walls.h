@@ -1,0 +1,16 @@
+// Dirichlet walls that hold values other than zero. The field is split into a harmonic function
+// with those values and a rest that vanishes on the walls, which is all that a discretization sees.
+#pragma once
+
+#include <trigwave/system.h>
+
+namespace trigwave {
+
+/// The system's discretization along one direction alone, set up for this process.
+using LineFactory = std::function<std::unique_ptr<Discretization>(const Axis &)>;
+
+/// Makes the system hold the wall values of the wave fields `u`, and takes their harmonic parts
+/// out of them. Without Dirichlet walls it does nothing. Collective.
+void hold_initial_walls(System &system, std::span<Vector> u, const LineFactory &make_line);
+
+} // namespace trigwave
