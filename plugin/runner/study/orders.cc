@@ -1,0 +1,117 @@
+#include "runner/study/orders.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace trigwave {
+namespace {
+
+/// Below this an error is round-off, whose ratios mean nothing.
+constexpr double smallest_error = 1e-14;
+
+/// The logarithms of two factors. Rounded points and shortened steps make them differ a little.
+bool are_alike(double a, double b) { return std::abs(a - b) <= 0.1 * std::abs(a); }
+
+/// log(h₁/h₂), if all directions that were refined were so by one factor.
+std::optional<double> spacing_ratio(const StudyCase &first, const StudyCase &second) {
+  std::optional<double> ratio;
+  for (std::size_t d = 0; d < first.domain.size(); ++d) {
+    const double walls = first.domain[d].is_periodic() ? 0 : 1;
+    const double along = std::log((second.outcome.summary.points[d] - walls) /
+                                  (first.outcome.summary.points[d] - walls));
+    if (along == 0)
+      continue;
+    if (ratio && !are_alike(*ratio, along))
+      return {};
+    ratio = along;
+  }
+  return ratio;
+}
+
+std::optional<double> refinement(const StudyCase &first, const StudyCase &second) {
+  const double steps = std::log(first.outcome.summary.step_size / second.outcome.summary.step_size);
+  if (second.refined == Refined::step)
+    return steps;
+  const std::optional<double> spacings = spacing_ratio(first, second);
+  if (second.refined == Refined::points ||
+      (second.refined == Refined::both && spacings && are_alike(*spacings, steps)))
+    return spacings;
+  return {};
+}
+
+Refined first_refined(const std::vector<StudyCase> &cases, const std::vector<std::size_t> &family) {
+  const Values &first = cases[family[0]].method;
+  for (const std::size_t i : family) {
+    const bool points = cases[i].method.at(points_key) != first.at(points_key);
+    const bool step = cases[i].method.at(step_key) != first.at(step_key);
+    if (points || step)
+      return points && step ? Refined::both : points ? Refined::points : Refined::step;
+  }
+  return Refined::nothing;
+}
+
+/// The cases that differ in nothing but the given keys, in the order of their first members.
+std::vector<std::vector<std::size_t>> grouped(const std::vector<StudyCase> &cases,
+                                              const std::vector<std::size_t> &among,
+                                              const std::vector<std::string> &keys) {
+  std::vector<std::vector<std::size_t>> groups;
+  std::map<std::tuple<std::string, std::size_t, Values>, std::size_t> numbers;
+  for (const std::size_t i : among) {
+    Values rest = cases[i].method;
+    for (const std::string &key : keys)
+      rest.erase(key);
+    const auto [entry, is_new] =
+        numbers.insert({{cases[i].loaded.file, cases[i].problem, rest}, groups.size()});
+    if (is_new)
+      groups.emplace_back();
+    groups[entry->second].push_back(i);
+  }
+  return groups;
+}
+
+} // namespace
+
+std::vector<std::string> refined_keys(Refined refined) {
+  switch (refined) {
+  case Refined::step:
+    return {step_key};
+  case Refined::points:
+    return {points_key};
+  case Refined::both:
+    return {points_key, step_key};
+  default:
+    return {tolerance_key};
+  }
+}
+
+std::vector<std::vector<std::size_t>> find_series(std::vector<StudyCase> &cases) {
+  std::vector<std::size_t> all;
+  for (std::size_t i = 0; i < cases.size(); ++i)
+    all.push_back(i);
+
+  std::vector<std::vector<std::size_t>> series;
+  for (const auto &family : grouped(cases, all, {points_key, step_key, tolerance_key})) {
+    const Refined refined = first_refined(cases, family);
+    for (const std::size_t i : family)
+      cases[i].refined = refined;
+    std::ranges::move(grouped(cases, family, refined_keys(refined)), std::back_inserter(series));
+  }
+  return series;
+}
+
+void observe_orders(std::vector<StudyCase> &cases, const std::vector<std::size_t> &series) {
+  const auto is_measured = [](const StudyCase &one) {
+    return one.error && *one.error > smallest_error && !one.is_beyond_reference;
+  };
+  for (std::size_t i = 1; i < series.size(); ++i) {
+    const StudyCase &before = cases[series[i - 1]];
+    StudyCase &one = cases[series[i]];
+    if (!is_measured(before) || !is_measured(one))
+      continue;
+    if (const auto ratio = refinement(before, one); ratio && std::abs(*ratio) > 1e-6)
+      one.order = std::log(*before.error / *one.error) / *ratio;
+  }
+}
+
+} // namespace trigwave

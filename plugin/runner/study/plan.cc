@@ -1,0 +1,203 @@
+#include "runner/study/plan.h"
+
+#include "core/parameter_tree.h"
+#include "core/spelling.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+namespace trigwave {
+namespace {
+
+constexpr auto noise_key = "Initial data/Noise points";
+
+bool is_method(const std::string &key) {
+  return !is_physics(key) && !key.starts_with("Output/") && key != "Accuracy/Estimate error";
+}
+
+/// One value for all directions is the same as that value for each.
+std::string once_if_repeated(const std::string &list) {
+  const std::vector<std::string_view> entries = split(list, ',');
+  const bool repeats =
+      !entries.empty() && std::ranges::count(entries, entries[0]) == std::ssize(entries);
+  return repeats ? std::string(entries[0]) : list;
+}
+
+Values values_where(const LoadedCase &loaded, bool (*is_wanted)(const std::string &)) {
+  Values values;
+  for (const auto &[key, value] : loaded.parameters.tree().values_in_force())
+    if (is_wanted(key))
+      values[key] =
+          key.starts_with("Domain/") || key == points_key ? once_if_repeated(value) : value;
+  return values;
+}
+
+void validate(const std::vector<StudyCase> &cases, const RunOptions &options) {
+  constexpr std::size_t most_messages = 5;
+  std::vector<std::string> messages;
+  std::set<std::string> seen;
+  for (const StudyCase &one : cases) {
+    try {
+      validate_case(one.loaded, options);
+    } catch (const InputError &error) {
+      if (seen.insert(error.what()).second)
+        messages.push_back(error.what() + (one.loaded.varied.empty()
+                                               ? ""
+                                               : "\n  first in the case " + one.describe()));
+    }
+    if (messages.size() == most_messages)
+      break;
+  }
+  if (!messages.empty())
+    throw InputError(fmt::format("{}", fmt::join(messages, "\n")));
+}
+
+/// The keys that both have, with different values. Where one lacks a key, a Name differs.
+std::vector<std::string> differences(const Values &a, const Values &b) {
+  std::vector<std::string> keys;
+  for (const auto &[key, value] : a)
+    if (const auto other = b.find(key); other != b.end() && other->second != value)
+      keys.push_back(key);
+  return keys;
+}
+
+[[noreturn]] void refuse_difference(const StudyCase &one, const StudyCase &other,
+                                    const std::vector<Values> &problems) {
+  const Values &a = problems[one.problem];
+  const Values &b = problems[other.problem];
+  std::string cause = fmt::format("{} and {} describe different problems",
+                                  other.loaded.file.string(), one.loaded.file.string());
+  for (const std::string &key : differences(a, b))
+    cause += fmt::format("\n  {} is {}, but {} in {}", one.loaded.parameters.tree().locate(key),
+                         cited(a.at(key)), cited(b.at(key)), other.loaded.file.string());
+  throw InputError(cause, "state the problem in one file, and include that in each method's file");
+}
+
+/// Every file must solve every problem that another one solves.
+void require_same_problems(const std::vector<StudyCase> &cases,
+                           const std::vector<Values> &problems) {
+  std::map<std::filesystem::path, std::map<std::size_t, const StudyCase *>> by_file;
+  for (const StudyCase &one : cases)
+    by_file[one.loaded.file].emplace(one.problem, &one);
+  // From the back, so that it is the later file that is said to differ.
+  for (auto one = cases.rbegin(); one != cases.rend(); ++one)
+    for (const auto &[file, solved] : by_file)
+      if (!solved.contains(one->problem)) {
+        const auto nearest = std::ranges::min_element(solved, {}, [&](const auto &entry) {
+          return differences(problems[one->problem], problems[entry.first]).size();
+        });
+        refuse_difference(*one, *nearest->second, problems);
+      }
+}
+
+/// The noise is drawn on the coarsest grid, which all the others can represent.
+void share_noise(std::vector<StudyCase> &cases, const RunOptions &options) {
+  std::map<std::size_t, PointCounts> coarsest;
+  for (const StudyCase &one : cases) {
+    const Case run(one.loaded.parameters);
+    if (!run.signal_to_noise || run.noise_points)
+      continue;
+    const PointCounts own = first_numerics(run, {options.communicator}).noise_points;
+    PointCounts &shared = coarsest.emplace(one.problem, own).first->second;
+    for (std::size_t d = 0; d < own.size(); ++d)
+      shared[d] = std::min(shared[d], own[d]);
+  }
+  for (StudyCase &one : cases)
+    if (const auto shared = coarsest.find(one.problem); shared != coarsest.end()) {
+      one.loaded.parameters = one.loaded.parameters.tree().clone();
+      one.loaded.parameters.set(
+          noise_key,
+          fmt::format("{}", fmt::join(std::span(shared->second).first(one.domain.size()), ", ")));
+    }
+}
+
+void add_once(std::vector<std::string> &names, const std::string &name) {
+  if (std::ranges::find(names, name) == names.end())
+    names.push_back(name);
+}
+
+} // namespace
+
+bool is_physics(const std::string &key) {
+  if (key.starts_with("Time stepping/"))
+    return key == "Time stepping/Start time" || key == "Time stepping/End time";
+  if (key.starts_with("Accuracy/"))
+    return key == "Accuracy/Exact solution";
+  return !key.starts_with("Discretization/") && !key.starts_with("Output/") && key != "Plugins";
+}
+
+std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases, const RunOptions &options) {
+  std::vector<StudyCase> planned;
+  std::vector<Values> problems;
+  std::map<Values, std::size_t> numbers;
+  for (const LoadedCase &loaded : cases) {
+    const auto [entry, is_new] = numbers.emplace(values_where(loaded, is_physics), problems.size());
+    if (is_new)
+      problems.push_back(entry->first);
+    planned.push_back({loaded, fmt::format("case-{:03}", planned.size() + 1), entry->second,
+                       values_where(loaded, is_method)});
+  }
+  validate(planned, options);
+  require_same_problems(planned, problems);
+  for (StudyCase &one : planned) {
+    const Case run(one.loaded.parameters);
+    one.domain = run.domain;
+    one.fields = run.problem->field_names().size();
+  }
+  share_noise(planned, options);
+  return planned;
+}
+
+std::size_t StudyCase::unknowns() const {
+  std::size_t count = outcome.summary.points.empty() ? 0 : fields;
+  for (const std::size_t points : outcome.summary.points)
+    count *= points;
+  return count;
+}
+
+std::optional<double> StudyCase::energy_drift() const {
+  for (const InvariantHistory &invariant : outcome.summary.invariants)
+    if (invariant.name == "energy" && reached_end())
+      return invariant.largest_drift;
+  return {};
+}
+
+std::optional<double> StudyCase::probe(const std::string &name) const {
+  for (const auto &[known, value] : outcome.probes)
+    if (known == name && reached_end())
+      return value;
+  return {};
+}
+
+bool StudyCase::reached_end() const {
+  const Status status = outcome.summary.status;
+  return status == Status::completed || status == Status::tolerance_not_met;
+}
+
+std::string StudyCase::describe(const std::vector<std::string> &without) const {
+  std::vector<std::string> parts;
+  for (const auto &[key, value] : loaded.varied)
+    if (std::ranges::find(without, key) == without.end())
+      parts.push_back(name_of(key) == "Name" ? value : name_of(key) + " = " + value);
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::vector<std::string> StudyResults::varied_keys() const {
+  std::vector<std::string> keys;
+  for (const StudyCase &one : cases)
+    for (const auto &varied : one.loaded.varied)
+      add_once(keys, varied.first);
+  return keys;
+}
+
+std::vector<std::string> StudyResults::probe_names() const {
+  std::vector<std::string> names;
+  for (const StudyCase &one : cases)
+    for (const auto &probe : one.outcome.probes)
+      add_once(names, probe.first);
+  return names;
+}
+
+} // namespace trigwave

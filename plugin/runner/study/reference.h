@@ -1,0 +1,26 @@
+// Errors against a converged run, for problems without an exact solution.
+#pragma once
+
+#include "runner/study/plan.h"
+
+#include <functional>
+
+namespace trigwave {
+
+/// What measuring against a reference needs from the study. Both are collective.
+struct ReferenceServices {
+  /// Runs a reference into the named folder of the study.
+  std::function<Outcome(const LoadedCase &, const std::string &folder)> run;
+
+  /// The distance of a case's final fields from a solution.
+  std::function<double(const StudyCase &, const Solution &)> distance;
+};
+
+/// Solves the problem of the given cases by Fourier and Exponential Adams, to ever smaller
+/// tolerances until its own error is far below theirs or can be made no smaller. Sets their
+/// errors, and leaves the last run's final fields in `solution`.
+Reference measure_against_reference(const std::vector<StudyCase *> &cases,
+                                    const ReferenceServices &services,
+                                    std::optional<Solution> &solution);
+
+} // namespace trigwave

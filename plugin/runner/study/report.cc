@@ -1,0 +1,245 @@
+#include "runner/study/report.h"
+
+#include "core/parameter_tree.h"
+#include "output/typesetting.h"
+#include "runner/study/orders.h"
+#include "runner/study/tables.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace trigwave {
+namespace {
+
+constexpr std::size_t most_curves = 16;
+
+using Measure = std::function<std::optional<double>(const StudyCase &)>;
+
+void add_verdict(Page &page, const StudyResults &study) {
+  const auto completed = std::ranges::count(
+      study.cases, Status::completed, [](const auto &one) { return one.outcome.summary.status; });
+  const StudyCase *best = nullptr;
+  std::size_t doubted = 0;
+  for (const StudyCase &one : study.cases) {
+    if (one.error && (best == nullptr || *one.error < *best->error))
+      best = &one;
+    doubted += one.outcome.summary.warnings.empty() ? 0 : 1;
+  }
+  std::vector<Page::Fact> facts;
+  if (best != nullptr)
+    facts = {{"smallest error", in_three_digits(best->error)},
+             {"reached by", curve_label(study, *best, {})},
+             {"in seconds", fmt::format("{:.3g}", best->outcome.stepping_seconds)}};
+  std::vector<std::string> sentences = table_notes(study);
+  if (doubted > 0)
+    sentences.push_back(
+        fmt::format("{} of the cases gave warnings, which are listed at the end.", doubted));
+  const bool is_whole = std::cmp_equal(completed, study.planned) && !study.is_interrupted;
+  page.verdict(is_whole ? Page::Tone::plain : Page::Tone::doubtful,
+               fmt::format("{} of {} cases completed", completed, study.planned), facts, sentences,
+               {});
+}
+
+/// The error against `x`, a curve for each series that has such points.
+std::vector<Curve> error_curves(const StudyResults &study, const Measure &x) {
+  std::vector<Curve> curves;
+  for (const std::vector<std::size_t> &series : study.series) {
+    const StudyCase &first = study.cases[series[0]];
+    Curve curve{curve_label(study, first, refined_keys(first.refined)), {}, Curve::Style::marked};
+    for (const std::size_t i : series)
+      if (const StudyCase &one = study.cases[i]; one.error && x(one))
+        curve.points.push_back({*x(one), *one.error});
+    if (!curve.points.empty())
+      curves.push_back(std::move(curve));
+  }
+  return curves;
+}
+
+/// A guide to the eye, below a single curve whose last order is near a whole number.
+void add_slope(LinePlot &plot) {
+  if (plot.curves.size() != 1 || plot.curves[0].points.size() < 2)
+    return;
+  const auto &points = plot.curves[0].points;
+  const auto [x0, y0] = points[points.size() - 2];
+  const auto [x1, y1] = points.back();
+  const double slope = std::log(y1 / y0) / std::log(x1 / x0);
+  const double whole = std::round(slope);
+  if (whole != 0 && std::abs(whole) <= 12 && std::abs(slope - whole) < 0.2) {
+    const double start = points[0][0];
+    plot.curves.push_back({fmt::format("order {}", std::abs(whole)),
+                           {{start, y1 / 2 * std::pow(start / x1, whole)}, {x1, y1 / 2}},
+                           Curve::Style::dashed});
+  }
+}
+
+void add_plot(Page &page, LinePlot plot, std::string caption) {
+  if (plot.curves.size() > most_curves) {
+    caption += fmt::format(" The first {} of {} curves.", most_curves, plot.curves.size());
+    plot.curves.resize(most_curves);
+  }
+  page.figure(std::move(plot), caption);
+}
+
+void add_errors(Page &page, const StudyResults &study) {
+  if (std::ranges::none_of(study.cases, [](const StudyCase &one) { return one.error > 0; }))
+    return;
+  page.heading("Errors");
+  const auto add_convergence = [&](const std::string &name, const Measure &x) {
+    LinePlot plot{"", {name, true}, {"error", true}, error_curves(study, x)};
+    add_slope(plot);
+    add_plot(page, plot, "Convergence: the error against the " + name + ".");
+  };
+  add_convergence("step size", [](const StudyCase &one) {
+    const bool is_refined = one.refined == Refined::step || one.refined == Refined::both;
+    return is_refined ? std::optional(one.outcome.summary.step_size) : std::nullopt;
+  });
+  add_convergence("points per direction", [](const StudyCase &one) {
+    const bool is_refined = one.refined == Refined::points || one.refined == Refined::both;
+    const double points = std::pow(one.unknowns() / one.fields, 1.0 / one.domain.size());
+    return is_refined ? std::optional(points) : std::nullopt;
+  });
+  const std::vector<std::string> keys = study.varied_keys();
+  if (std::ranges::find(keys, tolerance_key) != keys.end())
+    add_convergence("tolerance",
+                    [](const StudyCase &one) { return one.outcome.summary.tolerance; });
+  const auto seconds = [](const StudyCase &one) { return one.outcome.stepping_seconds; };
+  add_plot(page, {"", {"seconds", true}, {"error", true}, error_curves(study, seconds)},
+           "Work–precision: the error against the seconds of stepping. Lower left is better.");
+}
+
+/// A varied value's place on an axis: in a list, the first entry that differs among the cases.
+std::optional<std::vector<double>> swept_values(const StudyResults &study, const std::string &key) {
+  std::vector<std::vector<double>> lists;
+  for (const StudyCase &one : study.cases) {
+    std::string text = one.loaded.parameters.tree().values()[key];
+    // Constants come as "v=0.2;b=1": the names are passed over with the separators.
+    std::vector<double> &numbers = lists.emplace_back();
+    for (std::size_t at = 0; at < text.size();) {
+      const std::size_t end = std::min(text.find_first_of(",;=", at), text.size());
+      const std::string part = text.substr(at, end - at);
+      char *rest = nullptr;
+      const double number = std::strtod(part.c_str(), &rest);
+      numbers.push_back(!part.empty() && *rest == '\0' ? number : NAN);
+      at = end + 1;
+    }
+  }
+  for (std::size_t entry = 0; entry < lists[0].size(); ++entry) {
+    std::vector<double> values;
+    for (const auto &list : lists)
+      if (entry < list.size() && std::isfinite(list[entry]))
+        values.push_back(list[entry]);
+    if (values.size() == lists.size() && std::ranges::min(values) < std::ranges::max(values))
+      return values;
+  }
+  return {};
+}
+
+/// A curve for each combination of the values that do not simply follow the swept one.
+std::vector<Curve> sweep_curves(const StudyResults &study, const std::vector<double> &swept,
+                                const Measure &y) {
+  std::map<std::string, std::set<std::pair<double, std::string>>> seen;
+  for (std::size_t i = 0; i < swept.size(); ++i)
+    for (const auto &[key, value] : study.cases[i].loaded.varied)
+      seen[key].insert({swept[i], value});
+  std::vector<std::string> following;
+  for (const auto &[key, pairs] : seen)
+    if (pairs.size() <= std::set(swept.begin(), swept.end()).size())
+      following.push_back(key);
+
+  std::vector<Curve> curves;
+  for (std::size_t i = 0; i < swept.size(); ++i) {
+    const std::string label = curve_label(study, study.cases[i], following);
+    auto curve = std::ranges::find(curves, label, &Curve::label);
+    if (curve == curves.end())
+      curve = curves.insert(curve, {label, {}, Curve::Style::marked});
+    if (const std::optional<double> value = y(study.cases[i]))
+      curve->points.push_back({swept[i], *value});
+  }
+  for (Curve &curve : curves)
+    std::ranges::sort(curve.points);
+  return curves;
+}
+
+void add_sweep(Page &page, const StudyResults &study) {
+  std::vector<std::string> keys = study.varied_keys();
+  std::erase_if(keys, [](const std::string &key) { return !is_physics(key); });
+  std::vector<std::string> probes = study.probe_names();
+  probes.resize(std::min<std::size_t>(probes.size(), 8));
+  const bool has_errors =
+      std::ranges::any_of(study.cases, [](const StudyCase &one) { return one.error > 0; });
+  if (keys.empty() || (probes.empty() && !has_errors))
+    return;
+
+  // Values that are no numbers, such as formulas, stand in the order of the cases.
+  std::string name = "problem number";
+  std::vector<double> swept;
+  for (const StudyCase &one : study.cases)
+    swept.push_back(one.problem + 1);
+  for (const std::string &key : keys)
+    if (auto values = swept_values(study, key)) {
+      name = name_of(key);
+      swept = std::move(*values);
+      break;
+    }
+
+  page.heading("Sweep");
+  for (const std::string &probe : probes) {
+    const auto value = [&](const StudyCase &one) { return one.probe(probe); };
+    add_plot(page, {"", {name}, {probe}, sweep_curves(study, swept, value)},
+             fmt::format("The last value of the probe {} against {}.", probe, name));
+  }
+  add_plot(page, {"", {name}, {"error", true}, sweep_curves(study, swept, &StudyCase::error)},
+           fmt::format("The error against {}.", name));
+}
+
+void add_cases(Page &page, const StudyResults &study) {
+  Table methods{{"case", "discretization", "points", "integrator", "step size", "evaluations"}};
+  Table warnings{{"case", "warning"}};
+  for (const StudyCase &one : study.cases) {
+    const Summary &summary = one.outcome.summary;
+    methods.push_back({one.folder, summary.discretization,
+                       fmt::format("{}", fmt::join(summary.points, " × ")), summary.integrator,
+                       fmt::format("{:g}", summary.step_size),
+                       std::to_string(summary.evaluations)});
+    if (!summary.reason.empty())
+      warnings.push_back({one.folder, summary.reason});
+    for (const std::string &warning : summary.warnings)
+      warnings.push_back({one.folder, warning});
+  }
+  page.heading("Methods");
+  page.table(methods);
+  if (warnings.size() > 1) {
+    page.heading("Warnings");
+    page.table(warnings);
+  }
+  page.heading("Settings of the first case");
+  page.listing(study.cases[0].loaded.parameters.tree().print_values_in_force());
+}
+
+} // namespace
+
+std::optional<std::string> write_study_report(const std::filesystem::path &file,
+                                              const StudyResults &study, const Overlay &overlay) {
+  std::vector<std::string> stems;
+  std::vector<std::string> links;
+  for (const StudyCase &one : study.cases) {
+    if (const std::string stem = one.loaded.file.stem(); stems.empty() || stems.back() != stem)
+      stems.push_back(stem);
+    const std::string own_report = one.folder + "/report.html";
+    links.push_back(exists(file.parent_path() / own_report) ? own_report : "");
+  }
+  Page page(
+      fmt::format("{}: {}", study.is_comparison ? "Comparison" : "Study", fmt::join(stems, ", ")),
+      study.cases[0].outcome.summary.problem);
+  add_verdict(page, study);
+  page.table(readable_table(study), links);
+  add_errors(page, study);
+  add_sweep(page, study);
+  overlay.draw(page, study);
+  add_cases(page, study);
+  return page.write(file);
+}
+
+} // namespace trigwave

@@ -1,0 +1,23 @@
+// A study's table: for the terminal, for spreadsheets and for LaTeX.
+#pragma once
+
+#include "output/page.h"
+#include "runner/study/plan.h"
+
+namespace trigwave {
+
+/// A header and a row for each case, rounded for reading and without empty columns.
+Table readable_table(const StudyResults &study);
+
+/// What a reader must know about the table, such as what its errors were taken against.
+std::vector<std::string> table_notes(const StudyResults &study);
+
+std::string table_as_text(const StudyResults &study);
+std::string table_as_csv(const StudyResults &study);
+std::string table_as_latex(const StudyResults &study);
+
+/// What a legend calls a case: its file in a comparison, and its varied values but the given.
+std::string curve_label(const StudyResults &study, const StudyCase &one,
+                        const std::vector<std::string> &without);
+
+} // namespace trigwave
