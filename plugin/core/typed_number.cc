@@ -68,6 +68,10 @@ std::optional<double> plain_number(std::string_view text) {
   double value = 0;
   const char *const end = text.data() + text.size();
   const auto [stop, error] = std::from_chars(text.data(), end, value);
+  // The tail of a pulse can be too small for a double, and is then zero.
+  if (error == std::errc::result_out_of_range && stop == end &&
+      (text.find("e-") != std::string_view::npos || text.find("E-") != std::string_view::npos))
+    return 0;
   if (error != std::errc() || !std::isfinite(value))
     return std::nullopt;
   if (stop == end)

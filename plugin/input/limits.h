@@ -13,7 +13,10 @@ constexpr std::size_t includes = 1000;
 constexpr std::size_t cases = 1000;
 constexpr std::size_t mistakes_shown = 50;
 
-constexpr std::size_t table_bytes = std::size_t{512} << 20;
+constexpr std::size_t table_bytes = std::size_t{256} << 20;
+constexpr std::size_t table_lines = 10'000'000;
+constexpr std::size_t lines_above_header = 1000;
+constexpr std::size_t bytes_above_header = 200'000;
 constexpr std::size_t table_line_bytes = 100'000;
 
 } // namespace trigwave::limits

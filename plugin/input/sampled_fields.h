@@ -1,0 +1,35 @@
+// Fields that a file gives at the points of a grid of its own.
+#pragma once
+
+#include <trigwave/grid.h>
+#include <trigwave/parameters.h>
+#include <trigwave/vector.h>
+
+namespace trigwave {
+
+struct SampledFields {
+  virtual ~SampledFields() = default;
+
+  /// Whether the file has this one of the unknowns that were asked for.
+  virtual bool has(std::size_t /*unknown*/) const { return true; }
+
+  /// Its values on this rank's slab of a grid with the file's axes. Throws an Error if it cannot.
+  virtual Vector slab(std::size_t unknown, const Grid &grid) const = 0;
+
+  std::vector<Axis> axes;
+};
+
+/// From the decoded text of a table with a row for each point, in any order.
+std::unique_ptr<SampledFields> read_csv_fields(std::string_view text, const std::string &file,
+                                               const std::vector<std::string> &unknowns,
+                                               const Domain &domain);
+
+bool is_hdf5_file(const std::filesystem::path &file);
+
+/// From the snapshot of a solution.h5 that the parameters "Path" and "Time" name. The file stays
+/// open, so it may be moved or removed afterwards.
+std::unique_ptr<SampledFields> read_snapshot_fields(const Parameters &parameters,
+                                                    const std::vector<std::string> &unknowns,
+                                                    const Domain &domain);
+
+} // namespace trigwave
