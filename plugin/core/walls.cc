@@ -47,14 +47,6 @@ void operate(const Discretization &space, Vector &values, Operation op) {
   space.to_values(coefficients, values, coefficients);
 }
 
-bool is_on_wall(const Grid &grid, const std::array<std::size_t, 3> &index) {
-  for (int d = 0; d < grid.dimension(); ++d)
-    if (grid.axes[d].boundary == Boundary::dirichlet &&
-        (index[d] == 0 || index[d] == grid.axes[d].size() - 1))
-      return true;
-  return false;
-}
-
 /// In 1D the harmonic function is the ramp between the two wall values. In more dimensions, let
 /// Δ₀ be the Laplacian that takes the walls as zero. The true one annihilates each grid line's
 /// ramp, so the harmonic function solves Δ₀ℓ = Σ over the directions of Δ₀(that direction's ramps).
@@ -78,12 +70,21 @@ Vector harmonic_extension(const Discretization &space, const Vector &values,
   if (grid.dimension() > 1)
     operate(space, result, &Discretization::apply_inverse_laplacian);
   for (std::size_t i = 0; i < result.size(); ++i)
-    if (is_on_wall(grid, grid.indices(i)))
+    if (is_on_dirichlet_wall(grid, i))
       result[i] = values[i];
   return result;
 }
 
 } // namespace
+
+bool is_on_dirichlet_wall(const Grid &grid, std::size_t point) {
+  const auto index = grid.indices(point);
+  for (int d = 0; d < grid.dimension(); ++d)
+    if (grid.axes[d].boundary == Boundary::dirichlet &&
+        (index[d] == 0 || index[d] == grid.axes[d].size() - 1))
+      return true;
+  return false;
+}
 
 void hold_initial_walls(System &system, std::span<Vector> u, const LineFactory &make_line) {
   const Discretization &space = system.discretization();

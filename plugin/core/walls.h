@@ -6,6 +6,9 @@
 
 namespace trigwave {
 
+/// Whether one of this rank's points lies on such a wall.
+bool is_on_dirichlet_wall(const Grid &grid, std::size_t point);
+
 /// The system's discretization along one direction alone, set up for this process.
 using LineFactory = std::function<std::unique_ptr<Discretization>(const Axis &)>;
 

@@ -15,6 +15,9 @@ void declare_all_parameters(Parameters &root);
 
 using PointCounts = std::array<std::size_t, 3>; ///< 1 beyond the dimension
 
+/// Their product, which may be too large for an integer.
+double total(const PointCounts &counts);
+
 /// The choices that can be left on auto, once they are made.
 struct Numerics {
   PointCounts points{1, 1, 1};
@@ -80,7 +83,14 @@ public:
   /// About how many bytes of memory a run takes, over all ranks.
   double memory_needed(const Numerics &numerics) const;
 
+  /// As in a parameter file.
+  std::string to_text(const PointCounts &counts) const;
+
 private:
+  void read_times();
+  void read_grid();
+  void read_problem();
+
   std::unique_ptr<InitialData> typed_solution;
 };
 

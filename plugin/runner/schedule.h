@@ -16,6 +16,9 @@ struct Schedule {
   /// The steps that cover a gap.
   std::int64_t steps_over(double gap) const;
 
+  /// How far apart two times of this run may be and still be the same.
+  double round_off() const;
+
   /// Counts the first and the last.
   std::int64_t snapshots() const;
   std::int64_t steps() const;

@@ -19,6 +19,9 @@ struct Clock {
   double time() const { return origin + static_cast<double>(steps_since_origin) * step_size; }
 };
 
+/// Whether a rank has the memory for its share. Collective.
+bool fits_in_memory(const Case &run, const Numerics &numerics, const Resources &resources);
+
 /// All functions that work on fields are collective.
 class Simulation {
 public:

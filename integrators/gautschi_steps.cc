@@ -1,0 +1,140 @@
+#include "gautschi_steps.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace trigwave {
+
+GautschiSteps::GautschiSteps(std::vector<double> step_fractions, Filter step_filter)
+    : fractions(std::move(step_fractions)), filter(step_filter) {}
+
+double GautschiSteps::vectors_per_field() const {
+  return (filter == Filter::deuflhard ? 1 : 2) + 0.5 * (fractions.size() - 1);
+}
+
+// Once the fastest wave turns by half a period in a step, the kicks resonate with it.
+double GautschiSteps::step_limit(const System &system) const {
+  if (system.is_free() && filter != Filter::gautschi)
+    return Integrator::step_limit(system);
+  return 0.9 * std::numbers::pi /
+         std::max(system.largest_frequency(), system.largest_transport_frequency());
+}
+
+std::optional<std::string> GautschiSteps::doubt(const System &system, double step_size) const {
+  const double turn = std::abs(step_size) * system.largest_frequency();
+  const std::string remedy =
+      fmt::format("use a step below {:.3g}, or fewer points", step_limit(system));
+  if (filter == Filter::gautschi && turn >= std::numbers::pi)
+    throw InputError(
+        fmt::format("the filter Gautschi has a pole at τ·ω = π, and τ·ω_max is {:.3g}", turn),
+        remedy + ", or another filter");
+  if (std::abs(step_size) <= step_limit(system))
+    return std::nullopt;
+  return fmt::format("τ·ω_max = {:.3g} is near or beyond π, where the scheme can be unstable: {}",
+                     std::max(turn, std::abs(step_size) * system.largest_transport_frequency()),
+                     remedy);
+}
+
+void GautschiSteps::set_up() {
+  forces = system().make_forces();
+  for (std::size_t i = 0; i < fractions.size(); ++i) {
+    const double tau = step_size() * fractions[i];
+    const double previous = step_size() * fractions[(i == 0 ? fractions.size() : i) - 1];
+    const double kick_length = (previous + tau) / 2;
+
+    // Kick and flow are one pass over the vectors, unless damping comes between them.
+    const double fused = system().is_damped() ? 0 : 1;
+    const auto wave = [&](double omega_squared, std::span<double> entries) {
+      const double x = omega_squared * tau * tau;
+      const double cosine = cos_root(x);
+      const double sine = tau * sinc_root(x);
+      const double kick = fused * kick_length * force_filter(filter, x);
+      std::ranges::copy(std::array{cosine, sine, sine * kick, //
+                                   -omega_squared * sine, cosine, cosine * kick},
+                        entries.begin());
+    };
+    const auto transport = [&](double kappa, std::span<std::complex<double>> entries) {
+      entries[0] = std::polar(1.0, kappa * tau);
+      entries[1] = entries[0] * (fused * tau / 2);
+    };
+    stages.push_back({tau, kick_length, FieldMatrices::for_waves(system(), 2, 3, wave),
+                      FieldMatrices::for_transports(system(), 1, 2, transport)});
+  }
+
+  if (filter == Filter::deuflhard)
+    return;
+  const double squared_step = step_size() * step_size();
+  filtered = forces.wave;
+  force_filters = FieldMatrices::for_waves(system(), 1, 1, [&](double omega_squared, auto entries) {
+    entries[0] = force_filter(filter, omega_squared * squared_step);
+  });
+  if (filters_argument(filter))
+    argument_filters =
+        FieldMatrices::for_waves(system(), 1, 1, [&](double omega_squared, auto entries) {
+          entries[0] = sinc_root(omega_squared * squared_step);
+        });
+}
+
+void GautschiSteps::start(double t) {
+  evaluate(t, 0);
+  for (std::size_t k = 0; k < state().v.size(); ++k)
+    kick(k, -stages.back().length / 2, state().v[k]);
+}
+
+void GautschiSteps::step(double t) {
+  for (Stage &stage : stages) {
+    flow(stage);
+    t += stage.length;
+    evaluate(t, stage.length / 2);
+  }
+}
+
+void GautschiSteps::flow(Stage &stage) {
+  auto &[u, r, v] = state();
+  if (system().is_damped()) {
+    for (std::size_t k = 0; k < v.size(); ++k)
+      kick(k, stage.kick_length, v[k]);
+    kick_transports(stage.length / 2);
+  }
+  damp(stage.length / 2);
+  stage.transports.apply({&r, &forces.transport}, {&r});
+  stage.waves.apply({&u, &v, &forces.wave}, {&u, &v});
+  damp(stage.length / 2);
+}
+
+void GautschiSteps::damp(double duration) {
+  auto &[u, r, v] = state();
+  for (std::size_t k = 0; k < v.size(); ++k)
+    system().damp(k, duration, v[k]);
+  for (std::size_t j = 0; j < r.size(); ++j)
+    system().damp(v.size() + j, duration, r[j]);
+}
+
+void GautschiSteps::kick(std::size_t field, double duration, Vector &v) {
+  if (filter != Filter::deuflhard)
+    force_filters.apply(field, forces.wave[field], filtered[field]);
+  add(v, duration, (filter == Filter::deuflhard ? forces.wave : filtered)[field]);
+}
+
+void GautschiSteps::kick_transports(double duration) {
+  for (std::size_t j = 0; j < state().r.size(); ++j)
+    add(state().r[j], duration, forces.transport[j]);
+}
+
+void GautschiSteps::evaluate(double t, double transport_kick) {
+  if (filters_argument(filter))
+    argument_filters.apply({&state().u}, {&filtered});
+  system().evaluate(t, filters_argument(filter) ? filtered : state().u, state().r, forces,
+                    [&] { kick_transports(transport_kick); });
+}
+
+void GautschiSteps::read(std::size_t unknown, Vector &coefficients) {
+  Integrator::read(unknown, coefficients);
+  const std::size_t fields = state().u.size() + state().r.size();
+  if (unknown >= fields)
+    kick(unknown - fields, stages.back().length / 2, coefficients);
+}
+
+} // namespace trigwave

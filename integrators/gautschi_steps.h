@@ -1,0 +1,54 @@
+// A sequence of Gautschi-type steps of given relative lengths. Each, of length τ, is
+//
+//   v += τ/2 ψ₁(τΩ) F                                           r += τ/2 G            half kick
+//   (u, v) ← (cos τΩ u + sin τΩ/Ω v,  cos τΩ v − Ω sin τΩ u)    r ← exp(τ a·∇) r      exact flow
+//   G from the new u;  r += τ/2 G;  F from the new u and r;  v += τ/2 ψ₁(τΩ) F        half kick
+//
+// with the forces evaluated at φ(τΩ)u, and the flow between two exact half-steps of any damping.
+// The state's v lacks its last half kick, which is merged with the next one.
+#pragma once
+
+#include "field_matrices.h"
+
+#include <trigwave/integrator.h>
+#include <trigwave/trigonometric.h>
+
+namespace trigwave {
+
+class GautschiSteps : public Integrator {
+public:
+  /// The fractions add up to 1. A filter other than Deuflhard's suits a single step only.
+  GautschiSteps(std::vector<double> step_fractions, Filter step_filter);
+
+  double vectors_per_field() const override;
+  double step_limit(const System &system) const override;
+  std::optional<std::string> doubt(const System &system, double step_size) const override;
+
+  void start(double t) override;
+  void step(double t) override;
+  void read(std::size_t unknown, Vector &coefficients) override;
+  std::vector<Vector *> history() override { return forces.vectors(); }
+
+private:
+  struct Stage {
+    double length;
+    double kick_length; ///< of v's two half kicks
+    FieldMatrices waves, transports;
+  };
+
+  void set_up() override;
+  void flow(Stage &stage);
+  void damp(double duration);
+  void kick(std::size_t field, double duration, Vector &v);
+  void kick_transports(double duration);
+  void evaluate(double t, double transport_kick);
+
+  std::vector<double> fractions;
+  Filter filter;
+  std::vector<Stage> stages;
+  Forces forces;
+  FieldMatrices force_filters, argument_filters;
+  Vectors filtered; ///< φ(τΩ)u, or room for ψ₁(τΩ)F
+};
+
+} // namespace trigwave

@@ -1,0 +1,39 @@
+#include "core/norms.h"
+
+#include <trigwave/loops.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <limits>
+
+namespace trigwave {
+namespace {
+
+/// Magnitudes are ordered like their bits, with the NaNs on top, and integers vectorize freely.
+template <typename Entry> TRIGWAVE_VECTORIZED double largest(std::size_t size, Entry entry) {
+  std::int64_t bits = 0;
+  for (std::size_t i = 0; i < size; ++i)
+    bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(entry(i))));
+  const auto value = std::bit_cast<double>(bits);
+  return std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
+}
+
+} // namespace
+
+double largest_difference(std::span<const double> a, std::span<const double> b) {
+  return largest(a.size(), [=](std::size_t i) { return a[i] - b[i]; });
+}
+
+double largest_magnitude(std::span<const double> values) {
+  return largest(values.size(), [=](std::size_t i) { return values[i]; });
+}
+
+double solution_size(std::span<const Vector> fields, const Communicator &communicator) {
+  double sum = 0;
+  for (const Vector &field : fields)
+    sum += communicator.max(largest_magnitude(field));
+  return sum;
+}
+
+} // namespace trigwave

@@ -1,0 +1,19 @@
+// Maximum norms that a NaN cannot slip through: it counts as infinite.
+#pragma once
+
+#include <trigwave/communicator.h>
+#include <trigwave/vector.h>
+
+#include <span>
+
+namespace trigwave {
+
+/// Over the entries of `a`; `b` may be longer.
+double largest_difference(std::span<const double> a, std::span<const double> b);
+
+double largest_magnitude(std::span<const double> values);
+
+/// The size of a solution: the sum over its fields of their largest magnitudes. Collective.
+double solution_size(std::span<const Vector> fields, const Communicator &communicator);
+
+} // namespace trigwave

@@ -1,0 +1,115 @@
+#include "runner/initial_values.h"
+
+#include "core/batch_pointers.h"
+#include "core/interpolation.h"
+#include "core/walls.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace trigwave {
+namespace {
+
+/// "x = 0, y = 2" for the first point of all ranks where the values are not finite, or nothing.
+std::optional<std::string> first_fault(const Grid &grid, const Vector &values) {
+  const auto fault =
+      std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
+  const double own = fault == values.end()
+                         ? grid.global_size()
+                         : grid.first_plane * grid.plane_size() + (fault - values.begin());
+  const auto first = static_cast<std::size_t>(-grid.communicator.max(-own));
+  if (first == grid.global_size())
+    return std::nullopt;
+  const auto index = Grid::shared_evenly(grid.axes).indices(first);
+  std::string place;
+  for (int d = 0; d < grid.dimension(); ++d)
+    place +=
+        fmt::format("{}{} = {:.6g}", d > 0 ? ", " : "", "xyz"[d], grid.axes[d].points[index[d]]);
+  return place;
+}
+
+void require_finite(const Case &run, const Grid &grid, const Vectors &unknowns,
+                    const std::string &parameter) {
+  for (std::size_t k = 0; k < unknowns.size(); ++k)
+    if (const auto place = first_fault(grid, unknowns[k]))
+      run.parameters.refuse(
+          parameter, fmt::format("{} is not finite at {}", run.problem->unknown_names()[k], *place),
+          "write it so that it has a value at every grid point");
+}
+
+Vectors zero_unknowns(const Case &run, const Grid &grid) {
+  Vectors unknowns(run.problem->unknown_names().size());
+  for (Vector &values : unknowns)
+    values.resize(grid.local_size());
+  return unknowns;
+}
+
+/// SplitMix64's output function: a counter in, random bits out.
+std::uint64_t scramble(std::uint64_t bits) {
+  bits += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return bits ^ (bits >> 31);
+}
+
+/// A standard normal number that depends on its arguments alone, by Box and Muller's formula.
+double normal_number(std::uint64_t seed, std::uint64_t field, std::uint64_t point) {
+  const std::uint64_t first = scramble(scramble(scramble(seed) + field) + point);
+  const auto uniform = [](std::uint64_t bits) { return std::ldexp((bits >> 11) + 1, -53); };
+  return std::sqrt(-2 * std::log(uniform(first))) *
+         std::cos(2 * std::numbers::pi * uniform(scramble(first)));
+}
+
+} // namespace
+
+Grid uniform_grid(const Case &run, const PointCounts &points, const Communicator &communicator) {
+  std::vector<Axis> axes;
+  for (int d = 0; d < run.dimension(); ++d)
+    axes.push_back(Axis::uniform(run.domain[d], points[d]));
+  return Grid::shared_evenly(std::move(axes), communicator);
+}
+
+Vectors finite_values(const Case &run, const Grid &grid) {
+  Vectors unknowns = zero_unknowns(run, grid);
+  run.initial_data->fill(grid, run.start_time, unknowns);
+  const bool is_typed = run.parameters.text("Initial data/Name") == "Formulas";
+  require_finite(run, grid, unknowns,
+                 is_typed ? "Initial data/Formulas/Values" : "Initial data/Name");
+  return unknowns;
+}
+
+void require_finite_solution(const Case &run, const Grid &grid) {
+  const InitialData *solution = run.exact_solution(run.start_time);
+  if (solution == nullptr || solution == run.initial_data.get())
+    return;
+  Vectors unknowns = zero_unknowns(run, grid);
+  grid.for_each_batch(run.start_time,
+                      [&](const Points &at) { solution->exact(at, OutputPointers(unknowns, at)); });
+  require_finite(run, grid, unknowns, "Accuracy/Exact solution");
+}
+
+void add_noise(const Case &run, const PointCounts &noise_points, const Grid &grid,
+               Vectors &unknowns) {
+  if (!run.signal_to_noise)
+    return;
+  const Grid drawn_on = uniform_grid(run, noise_points, grid.communicator);
+  Vectors fields = finite_values(run, drawn_on);
+  fields.resize(run.problem->field_names().size());
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    Vector &values = fields[k];
+    double squares = 0;
+    for (const double value : values)
+      squares += value * value;
+    const double mean_square = grid.communicator.sum(squares) / drawn_on.global_size();
+    const double deviation = std::sqrt(mean_square) * std::pow(10, -*run.signal_to_noise / 20);
+    const std::size_t first = drawn_on.first_plane * drawn_on.plane_size();
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] =
+          is_on_dirichlet_wall(drawn_on, i) ? 0 : deviation * normal_number(run.seed, k, first + i);
+    add(unknowns[k], 1, interpolate(drawn_on, values, grid));
+  }
+}
+
+} // namespace trigwave

@@ -1,0 +1,42 @@
+// From the coefficients that an integrator steps to what people look at.
+#pragma once
+
+#include "output/snapshot.h"
+
+#include <trigwave/initial_data.h>
+#include <trigwave/system.h>
+
+namespace trigwave {
+
+/// Holds one array of point values for each unknown and, for the invariant at hand, one for each
+/// derivative that it needs; never more. All functions are collective.
+class Observation {
+public:
+  /// Writes the coefficients of one unknown of the present solution.
+  using Reader = std::function<void(std::size_t unknown, Vector &coefficients)>;
+
+  Observation(System &observed, Reader reader);
+
+  /// `exact` may be null.
+  Snapshot snapshot(double time, const InitialData *exact);
+
+  /// The shown fields alone.
+  Vectors fields(double time);
+
+private:
+  Vectors stepped_values(std::size_t count);
+  Vector values_after(std::size_t unknown, void (Discretization::*operation)(Vector &) const);
+  Vector gradient_squared(std::size_t field, const Vector &values);
+  double integrate(std::size_t invariant, double time, const Vectors &unknowns);
+  void show(double time, Vectors &unknowns) const;
+  std::optional<double> error(const Snapshot &snapshot, const InitialData &exact) const;
+
+  System &system;
+  const Grid &grid;
+  Reader read;
+  std::size_t waves, field_count;
+  std::vector<Invariant> invariants;
+  std::vector<double> harmonic_gradients; ///< the mean of |∇ℓ|² for each wave's harmonic part ℓ
+};
+
+} // namespace trigwave

@@ -1,0 +1,124 @@
+// The coupled Klein–Gordon system of Dong, arXiv:1109.0765, with S = Σ ψ_k²:
+//
+//   ψ_tt = ψ_xx − ψ + 2 (S + Q) ψ,      Q_t = Q_x − 2 S_t.
+//
+// It steps R = Q + 2S, which takes the time derivative off the right-hand side:
+//
+//   ψ_tt = ψ_xx − ψ + 2 (R − S) ψ,      R_t = R_x − 2 S_x.
+#include <trigwave/problem.h>
+
+namespace trigwave {
+namespace {
+
+class CoupledKleinGordon final : public Problem {
+public:
+  static void declare_parameters(Parameters &parameters) {
+    parameters.declare("Components", "1", Pattern::integer().at_least(1).at_most(10000),
+                       "The number N of wave fields psi_1 … psi_N.");
+  }
+
+  CoupledKleinGordon(const Parameters &parameters, const Domain &domain)
+      : components(parameters.integer("Components")) {
+    if (domain.size() != 1)
+      throw InputError("the coupled Klein-Gordon system is one-dimensional: Q travels along x",
+                       "set Dimension = 1, or choose another problem");
+    // Every pair has a charge. Among many components those of neighbours, which generate the
+    // others, are enough to watch.
+    for (std::size_t j = 0; j < components; ++j)
+      for (std::size_t k = j + 1; k < components && (components <= 8 || k == j + 1); ++k)
+        charged_pairs.emplace_back(j, k);
+  }
+
+  std::vector<WaveField> wave_fields() const override {
+    std::vector<WaveField> fields;
+    for (std::size_t k = 1; k <= components; ++k)
+      fields.push_back({"psi_" + std::to_string(k), /*c²*/ 1, /*m²*/ 1});
+    return fields;
+  }
+
+  std::vector<TransportField> transport_fields() const override {
+    return {{.name = "Q", .velocity = {1}, .has_flux = {true}}};
+  }
+
+  void force(const Batch &at, Outputs f) const override {
+    double *potential = f[components - 1];
+    at.for_each([&](auto i) { potential[i] = 2 * (at.r[0][i] - at.u[0][i] * at.u[0][i]); });
+    add_squares(at, at.u.subspan(1), -2, potential);
+    for (std::size_t k = 0; k < components; ++k)
+      at.for_each([&](auto i) { f[k][i] = potential[i] * at.u[k][i]; });
+  }
+
+  void flux(const Batch &at, int /*direction*/, Outputs h) const override {
+    at.for_each([&](auto i) { h[0][i] = -2 * at.u[0][i] * at.u[0][i]; });
+    add_squares(at, at.u.subspan(1), -2, h[0]);
+  }
+
+  void to_shown_fields(const Points &at, Outputs fields) const override {
+    add_squares(at, fields.first(components), -2, fields[components]);
+  }
+
+  void to_stepped_fields(const Points &at, Outputs fields) const override {
+    add_squares(at, fields.first(components), 2, fields[components]);
+  }
+
+  std::vector<Invariant> invariants() const override {
+    std::vector<Invariant> all{{.name = "energy", .needs_gradient_squared = true},
+                               {.name = "momentum", .needs_gradient = {true}},
+                               {.name = "integral_R"}};
+    for (const auto &[j, k] : charged_pairs)
+      all.push_back({"charge_" + std::to_string(j + 1) + "_" + std::to_string(k + 1)});
+    return all;
+  }
+
+  void density(std::size_t invariant, const Batch &at, double *result) const override {
+    for (std::size_t i = 0; i < at.size; ++i)
+      result[i] = invariant == 0   ? energy(at, i)
+                  : invariant == 1 ? momentum(at, i)
+                  : invariant == 2 ? at.r[0][i]
+                                   : charge(charged_pairs[invariant - 3], at, i);
+  }
+
+private:
+  using Pair = std::pair<std::size_t, std::size_t>;
+
+  /// sum += factor Σ ψ²
+  static void add_squares(const Points &at, Inputs psi, double factor, double *sum) {
+    for (const double *component : psi)
+      at.for_each([=](auto i) { sum[i] += factor * component[i] * component[i]; });
+  }
+
+  /// Σ (ψ_t² + ψ_x² + ψ²) − S² + Q²/2
+  double energy(const Batch &at, std::size_t i) const {
+    double s = 0;
+    double derivatives = 0;
+    for (std::size_t k = 0; k < components; ++k) {
+      s += at.u[k][i] * at.u[k][i];
+      derivatives += at.u_t[k][i] * at.u_t[k][i] + at.gradient_squared[k][i];
+    }
+    const double q = at.r[0][i] - 2 * s;
+    return derivatives + s - s * s + q * q / 2;
+  }
+
+  /// 2 Σ ψ_t ψ_x + R²/2
+  double momentum(const Batch &at, std::size_t i) const {
+    double sum = at.r[0][i] * at.r[0][i] / 2;
+    for (std::size_t k = 0; k < components; ++k)
+      sum += 2 * at.u_t[k][i] * at.gradient[0][k][i];
+    return sum;
+  }
+
+  /// ψ_j ψ_k,t − ψ_k ψ_j,t
+  static double charge(const Pair &pair, const Batch &at, std::size_t i) {
+    const auto [j, k] = pair;
+    return at.u[j][i] * at.u_t[k][i] - at.u[k][i] * at.u_t[j][i];
+  }
+
+  std::size_t components;
+  std::vector<Pair> charged_pairs;
+};
+
+TRIGWAVE_REGISTER(CoupledKleinGordon, "Coupled Klein-Gordon",
+                  "ψ_tt = ψ_xx − ψ + 2(S + Q)ψ,  Q_t = Q_x − 2S_t,  S = Σψ_k²")
+
+} // namespace
+} // namespace trigwave
