@@ -22,6 +22,13 @@ target_include_directories(trigwave_deal_ii SYSTEM INTERFACE ${DEAL_II_INCLUDE_D
 target_compile_definitions(trigwave_deal_ii INTERFACE ${DEAL_II_USER_DEFINITIONS} OMPI_SKIP_MPICXX)
 target_link_libraries(trigwave_deal_ii INTERFACE ${DEAL_II_LIBRARIES_RELEASE})
 
+# HDF5's dimension scales are in a second library, which must be the twin of deal.II's.
+set(hdf5_libraries ${DEAL_II_LIBRARIES_RELEASE})
+list(FILTER hdf5_libraries INCLUDE REGEX "/libhdf5[^/]*$")
+list(TRANSFORM hdf5_libraries REPLACE "/[^/]*$" "" OUTPUT_VARIABLE hdf5_folders)
+find_library(HDF5_HIGH_LEVEL_LIBRARY hdf5_hl HINTS ${hdf5_folders} NO_DEFAULT_PATH REQUIRED)
+target_link_libraries(trigwave_deal_ii INTERFACE ${HDF5_HIGH_LEVEL_LIBRARY})
+
 add_library(trigwave_internals INTERFACE)
 target_include_directories(trigwave_internals INTERFACE ${PROJECT_SOURCE_DIR}/plugin)
 target_link_libraries(trigwave_internals INTERFACE

@@ -35,6 +35,9 @@ public:
   /// Unlike the destructor, reports a failure. Closing a file may write.
   void close(const std::string &action);
 
+  /// Leaves it open for good.
+  void abandon() { id = H5I_INVALID_HID; }
+
 private:
   hid_t id = H5I_INVALID_HID;
 };

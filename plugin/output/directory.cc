@@ -128,7 +128,14 @@ void ResultsDirectory::record(const std::string &name, const std::string &kind) 
   entries[name] = kind;
 }
 
-bool ResultsDirectory::owns(const std::string &name) const { return entries.contains(name); }
+bool ResultsDirectory::holds(const fs::path &file) const {
+  std::error_code missing;
+  for (const auto &[name, kind] : entries)
+    for (const fs::path &result : files_named(folder, name))
+      if (fs::equivalent(folder / result, file, missing))
+        return true;
+  return false;
+}
 
 void ResultsDirectory::require_free(const std::string &name) const {
   if (owns(name))
@@ -150,12 +157,21 @@ fs::path ResultsDirectory::claim(const std::string &name) {
   return folder / name;
 }
 
-fs::path ResultsDirectory::claim_document(const std::string &name) {
+std::string ResultsDirectory::document_name(const std::string &name) const {
   const fs::path wanted = name;
   std::string free = name;
   for (int number = 1; !owns(free) && is_taken(folder / free); ++number)
     free = fmt::format("{}-{}{}", wanted.stem().string(), number, wanted.extension().string());
-  return claim(free);
+  return free;
+}
+
+fs::path ResultsDirectory::claim_document(const std::string &name) {
+  return claim(document_name(name));
+}
+
+std::optional<fs::path> ResultsDirectory::find(const std::string &name) const {
+  const fs::path file = folder / document_name(name);
+  return is_taken(file) ? std::optional(file) : std::nullopt;
 }
 
 void ResultsDirectory::seal(const fs::path &document) {

@@ -31,8 +31,8 @@ public:
   /// Removes them instead.
   void remove_earlier();
 
-  /// Whether trigwave wrote this file.
-  bool owns(const std::string &name) const;
+  /// Whether a file, under whatever path, is one of the results.
+  bool holds(const std::filesystem::path &file) const;
 
   /// Throws an InputError if a file that trigwave did not write has the name.
   void require_free(const std::string &name) const;
@@ -46,10 +46,15 @@ public:
   /// After a document has been written: if it changes from here on, it is the user's.
   void seal(const std::filesystem::path &document);
 
+  /// The file or document that trigwave wrote for this name, if it is still there.
+  std::optional<std::filesystem::path> find(const std::string &name) const;
+
   /// A study's case folder, for which the case makes a ResultsDirectory of its own.
   std::filesystem::path claim_folder(const std::string &name);
 
 private:
+  bool owns(const std::string &name) const { return entries.contains(name); }
+  std::string document_name(const std::string &name) const;
   void read_manifest();
   void record(const std::string &name, const std::string &kind);
   bool has_results() const;

@@ -1,5 +1,9 @@
 #include "output/summary.h"
 
+#include <trigwave/version.h>
+
+#include <nlohmann/json.hpp>
+
 namespace trigwave {
 
 std::string to_string(Status status) {
@@ -14,6 +18,47 @@ std::string to_string(Status status) {
     break;
   }
   return "interrupted";
+}
+
+std::string to_json(const Summary &summary) {
+  using Json = nlohmann::ordered_json;
+  const auto or_null = [](const std::optional<double> &value) {
+    return value ? Json(*value) : Json();
+  };
+
+  Json json;
+  json["format_version"] = 1;
+  json["trigwave_version"] = TRIGWAVE_VERSION;
+  json["status"] = to_string(summary.status);
+  json["reason"] = summary.reason.empty() ? Json() : Json(summary.reason);
+  json["problem"] = summary.problem;
+  json["discretization"] = summary.discretization;
+  json["integrator"] = summary.integrator;
+  json["points"] = summary.points;
+  json["step_size"] = summary.step_size;
+  json["time"] = summary.time;
+  json["steps"] = summary.steps;
+  json["evaluations"] = summary.evaluations;
+  json["seconds"]["setup"] = summary.seconds.setup;
+  json["seconds"]["solve"] = summary.seconds.solve;
+  json["seconds"]["output"] = summary.seconds.output;
+  json["invariants"] = Json::object();
+  for (const InvariantHistory &invariant : summary.invariants) {
+    Json &entry = json["invariants"][invariant.name];
+    entry["initial"] = invariant.initial;
+    entry["final"] = invariant.final;
+    entry["largest_drift"] = invariant.largest_drift;
+  }
+  json["error"] = or_null(summary.error);
+  json["error_estimate"] = or_null(summary.error_estimate);
+  json["time_error_estimate"] = or_null(summary.time_error_estimate);
+  json["space_error_estimate"] = or_null(summary.space_error_estimate);
+  json["tolerance"] = or_null(summary.tolerance);
+  json["trusted"] = summary.trusted;
+  json["warnings"] = summary.warnings;
+  json["notes"] = summary.notes;
+  // A message may quote a file name that is not UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
 } // namespace trigwave

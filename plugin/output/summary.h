@@ -46,4 +46,7 @@ struct Summary {
   std::vector<std::string> notes;    ///< hints, and what the run adjusted
 };
 
+/// The text of summary.json. A number that is unknown or not finite is null.
+std::string to_json(const Summary &summary);
+
 } // namespace trigwave

@@ -1,0 +1,188 @@
+#include "output/result_files.h"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <limits>
+#include <set>
+
+namespace trigwave {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr auto solution_name = "solution.h5";
+constexpr auto diagnostics_name = "diagnostics.csv";
+constexpr auto probes_name = "probes.csv";
+constexpr auto vtu_index_name = "solution.pvd";
+constexpr std::string_view snapshot_prefix = "snapshot-";
+
+/// The files in a folder that belong to the snapshots from a number on.
+std::vector<fs::path> snapshot_files(const fs::path &folder, std::int64_t first) {
+  std::vector<fs::path> files;
+  for (const auto &entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename();
+    std::int64_t number = -1;
+    if (name.starts_with(snapshot_prefix))
+      std::from_chars(name.data() + snapshot_prefix.size(), name.data() + name.size(), number);
+    if (number >= first)
+      files.push_back(entry.path());
+  }
+  return files;
+}
+
+/// The fields that are saved, or whose velocities are.
+std::vector<std::size_t> shown_fields(const SnapshotLayout &layout,
+                                      const std::vector<std::size_t> &saved) {
+  std::set<std::size_t> fields;
+  for (const std::size_t unknown : saved)
+    fields.insert(unknown < layout.fields ? unknown : unknown - layout.fields);
+  return {fields.begin(), fields.end()};
+}
+
+} // namespace
+
+std::optional<std::string> FilesMark::shortened_file(const fs::path &directory) const {
+  if (solution.length > 0 && !solution.fits(directory / solution_name))
+    return solution_name;
+  for (const auto &[name, length] :
+       {std::pair(diagnostics_name, diagnostics_length), std::pair(probes_name, probes_length)}) {
+    std::error_code missing;
+    if (length > 0 && (fs::file_size(directory / name, missing) < length || missing))
+      return name;
+  }
+  return std::nullopt;
+}
+
+std::vector<std::string> ResultFiles::names(const OutputSettings &settings) {
+  std::vector<std::string> all{diagnostics_name};
+  if (settings.hdf5)
+    all.emplace_back(solution_name);
+  if (!settings.probes.empty())
+    all.emplace_back(probes_name);
+  if (settings.csv)
+    all.push_back(fmt::format("csv/{}*", snapshot_prefix));
+  if (settings.vtu)
+    all.insert(all.end(), {vtu_index_name, fmt::format("vtu/{}*", snapshot_prefix)});
+  return all;
+}
+
+ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, SnapshotLayout layout,
+                         const std::string &parameters, std::int64_t planned_snapshots,
+                         FilesMark from)
+    : folder(std::move(directory)), wanted(settings), shape(std::move(layout)),
+      state(std::move(from)) {
+  const Communicator &communicator = shape.grid.communicator;
+  const bool is_new = state.snapshots == 0;
+
+  if (communicator.is_root()) {
+    std::vector<std::string> columns = shape.invariants;
+    if (state.has_error_column)
+      columns.emplace_back("error");
+    diagnostics =
+        std::make_unique<TimeTable>(folder / diagnostics_name, columns, state.diagnostics_length);
+    if (!wanted.probes.empty()) {
+      columns = probe_columns(std::span(shape.unknowns).first(shape.fields), wanted.probes,
+                              shape.grid.dimension());
+      probes = std::make_unique<TimeTable>(folder / probes_name, columns, state.probes_length);
+    }
+    if (wanted.csv)
+      for (const fs::path &later : snapshot_files(folder / "csv", state.snapshots))
+        fs::remove(later);
+    if (wanted.hdf5 && !is_new)
+      state.solution.restore(folder / solution_name);
+  }
+  communicator.barrier();
+
+  if (wanted.hdf5) {
+    if (is_new)
+      SolutionFile::create(folder / solution_name, shape, wanted.saved, planned_snapshots);
+    solution =
+        std::make_unique<SolutionFile>(folder / solution_name, shape, wanted.saved, parameters);
+  }
+  if (wanted.vtu)
+    vtu = std::make_unique<VtuSeries>(folder, shape, wanted.saved, state.vtu_times);
+  if (wanted.report) {
+    pictures = std::make_unique<Report>(shape, shown_fields(shape, wanted.saved));
+    if (!is_new && communicator.is_root())
+      pictures->restore(state.report);
+  }
+  state.report.clear();
+  flush();
+}
+
+void ResultFiles::add_snapshot(const Snapshot &snapshot, bool is_last) {
+  if (solution)
+    solution->append(snapshot);
+  if (wanted.csv)
+    write_csv_snapshot(folder / fmt::format("csv/{}{:05}.csv", snapshot_prefix, state.snapshots),
+                       shape, wanted.saved, snapshot);
+  if (vtu) {
+    vtu->write(snapshot);
+    state.vtu_times.push_back(snapshot.time);
+  }
+  if (pictures)
+    pictures->add(snapshot, is_last);
+  if (diagnostics) {
+    std::vector<double> row = snapshot.invariants;
+    if (state.has_error_column)
+      row.push_back(snapshot.error.value_or(std::numeric_limits<double>::quiet_NaN()));
+    diagnostics->add_row(snapshot.time, row);
+  }
+  ++state.snapshots;
+
+  // Often enough for someone who watches the files, and too seldom to slow a run down.
+  if (state.snapshots == 1 || shape.grid.communicator.any(since_flush.seconds() > 0.25))
+    flush();
+}
+
+void ResultFiles::add_probes(double time, std::span<const double> values) {
+  if (probes)
+    probes->add_row(time, values);
+}
+
+void ResultFiles::flush() {
+  if (solution)
+    state.solution = solution->flush();
+  if (diagnostics)
+    state.diagnostics_length = diagnostics->flush();
+  if (probes)
+    state.probes_length = probes->flush();
+  since_flush.lap();
+}
+
+void ResultFiles::sync() {
+  for (const fs::path name : names(wanted)) {
+    std::vector<fs::path> files{folder / name};
+    if (name.has_parent_path()) {
+      files = snapshot_files(folder / name.parent_path(), synced_snapshots);
+      files.push_back(folder / name.parent_path());
+    }
+    for (const fs::path &file : files)
+      File(file, File::Mode::read).sync();
+  }
+  synced_snapshots = state.snapshots;
+}
+
+FilesMark ResultFiles::mark(bool durable) {
+  flush();
+  FilesMark now = state;
+  if (shape.grid.communicator.is_root()) {
+    if (durable)
+      sync();
+    if (pictures)
+      now.report = pictures->save();
+  }
+  return now;
+}
+
+void ResultFiles::close() {
+  if (solution)
+    solution->close();
+  if (diagnostics)
+    diagnostics->close();
+  if (probes)
+    probes->close();
+}
+
+} // namespace trigwave

@@ -1,0 +1,67 @@
+// All that a run writes, or keeps for its report, snapshot by snapshot and step by step.
+#pragma once
+
+#include "core/stopwatch.h"
+#include "output/report.h"
+#include "output/settings.h"
+#include "output/solution_file.h"
+#include "output/tables.h"
+#include "output/vtu.h"
+
+namespace trigwave {
+
+/// How far the files had come: what a checkpoint keeps of them. Complete on the root only.
+struct FilesMark {
+  std::int64_t snapshots = 0;
+  bool has_error_column = false;
+  std::uint64_t diagnostics_length = 0, probes_length = 0;
+  SolutionMark solution;
+  std::vector<double> vtu_times;
+  std::string report;
+
+  /// The name of a file that has lost some of what it had, if there is one.
+  std::optional<std::string> shortened_file(const std::filesystem::path &directory) const;
+};
+
+/// Collective, unless noted. A failed write throws an Error.
+class ResultFiles {
+public:
+  /// The files that these settings lead to, as a ResultsDirectory names them.
+  static std::vector<std::string> names(const OutputSettings &settings);
+
+  /// Goes on from a mark, and drops what was written after it. A mark without snapshots starts
+  /// new files, for about `planned_snapshots`. The settings must outlive the object.
+  ResultFiles(std::filesystem::path directory, const OutputSettings &settings,
+              SnapshotLayout layout, const std::string &parameters, std::int64_t planned_snapshots,
+              FilesMark from);
+
+  void add_snapshot(const Snapshot &snapshot, bool is_last);
+  void add_probes(double time, std::span<const double> values);
+
+  /// Brings the files up to date. If `durable`, they would also outlast a power cut.
+  FilesMark mark(bool durable);
+
+  /// Ends all writing but the report's.
+  void close();
+
+  /// Null if none is wanted.
+  const Report *report() const { return pictures.get(); }
+
+private:
+  void flush();
+  void sync();
+
+  std::filesystem::path folder;
+  const OutputSettings &wanted;
+  SnapshotLayout shape;
+  FilesMark state;
+  std::int64_t synced_snapshots = 0;
+  Stopwatch since_flush;
+
+  std::unique_ptr<SolutionFile> solution;
+  std::unique_ptr<TimeTable> diagnostics, probes; ///< on the root
+  std::unique_ptr<VtuSeries> vtu;
+  std::unique_ptr<Report> pictures;
+};
+
+} // namespace trigwave
