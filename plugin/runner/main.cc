@@ -1,1 +1,4 @@
-int main() { return 0; }
+// The runner.
+#include "runner/command_line.h"
+
+int main(int argc, char **argv) { return trigwave::run_command_line(argc, argv); }

@@ -23,10 +23,18 @@ struct Outcome {
   double stepping_seconds = 0;      ///< `summary.seconds.solve` without the trial runs
   std::optional<Solution> solution; ///< the final fields, if the run reached its end
   std::vector<std::pair<std::string, double>> probes; ///< the last row of probes.csv, less the time
+  std::optional<std::filesystem::path> report;        ///< on the root, if there is one
 };
 
+/// The cores and ranks that the options leave to a run. Collective.
+Resources resources_for(const RunOptions &options);
+
+/// What --output says, or else the case's `Directory`, or else output/<the file's stem>.
+std::filesystem::path results_directory(const LoadedCase &loaded, const RunOptions &options);
+
 /// Everything that can be checked without stepping or writing. Throws an InputError.
-void validate_case(const LoadedCase &loaded, const RunOptions &options);
+/// Returns the disk space that the results need, which a study adds up.
+double validate_case(const LoadedCase &loaded, const RunOptions &options);
 
 /// Solves the case and writes its results into `directory`. Progress and warnings go to standard
 /// error, nothing to standard output. A blow-up or an interruption is an outcome, not an

@@ -1,0 +1,99 @@
+#include "runner/needs.h"
+
+#include "core/memory.h"
+#include "runner/on_root.h"
+#include "runner/verdict.h"
+
+#include <fmt/format.h>
+
+namespace trigwave {
+namespace {
+
+namespace fs = std::filesystem;
+
+double bytes_of_results(const fs::path &directory) {
+  double bytes = 0;
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(directory, error), end; !error && entry != end;
+       entry.increment(error)) {
+    std::error_code not_a_file;
+    const std::uintmax_t size = entry->file_size(not_a_file);
+    if (!not_a_file)
+      bytes += static_cast<double>(size);
+    else if (entry->path().filename().string().starts_with("previous-"))
+      entry.disable_recursion_pending();
+  }
+  return bytes;
+}
+
+} // namespace
+
+double disk_needed(const Case &run, const Numerics &numerics) {
+  constexpr double binary = sizeof(double);
+  constexpr double cell = 22;     // a number in a table, with its comma
+  constexpr double vtu_mesh = 12; // for each point, compressed
+  constexpr double report = 1e6;
+  constexpr double checkpoints = 3; // two are kept while the next is written
+
+  const OutputSettings &output = *run.output;
+  const auto count = [](const auto &list) { return static_cast<double>(list.size()); };
+  const double fields = count(run.problem->field_names());
+  const double saved = count(output.saved);
+  double points = 1;
+  for (const std::size_t along : numerics.points)
+    points *= static_cast<double>(along);
+
+  const double per_point = (output.hdf5 ? saved * binary : 0) +
+                           (output.vtu ? saved * binary * 4 / 3 + vtu_mesh : 0) +
+                           (output.csv ? (saved + run.dimension()) * cell : 0);
+  const double per_snapshot = points * per_point + (2 + count(run.problem->invariants())) * cell;
+  const double per_step = output.probes.empty() ? 0 : (1 + count(output.probes) * fields) * cell;
+  const double vectors = count(run.problem->unknown_names()) +
+                         fields * run.make_integrator(numerics.integrator)->vectors_per_field();
+  const Schedule schedule = schedule_for(run, numerics);
+  return static_cast<double>(schedule.snapshots()) * per_snapshot +
+         static_cast<double>(schedule.steps()) * per_step +
+         checkpoints * vectors * points * binary + (output.report ? report : 0);
+}
+
+void require_memory(const Case &run, const Numerics &numerics, const Communicator &communicator) {
+  const double needed = run.memory_needed(numerics);
+  const double available = available_memory(communicator);
+  if (needed > available)
+    run.parameters.refuse("Discretization/Points",
+                          fmt::format("{} points need about {} of memory, but only {} is free",
+                                      points_in_words(run, numerics), bytes_in_words(needed),
+                                      bytes_in_words(available)),
+                          "use fewer points, or more machines with mpirun");
+}
+
+void require_disk_space(double bytes, const fs::path &directory, const RunOptions &options) {
+  on_root(options.communicator, [&] {
+    fs::path existing = fs::absolute(directory);
+    std::error_code unknown;
+    while (!fs::exists(existing, unknown) && existing.has_relative_path())
+      existing = existing.parent_path();
+    const fs::space_info space = fs::space(existing, unknown);
+    auto available = static_cast<double>(space.available);
+    if (unknown || space.capacity == 0 || bytes <= available)
+      return;
+    if (options.overwrite || options.resume)
+      available += bytes_of_results(directory);
+    if (bytes > available)
+      throw InputError(
+          fmt::format("the results need about {} of disk space, but {} has only {} free",
+                      bytes_in_words(bytes), directory.string(), bytes_in_words(available)),
+          "in subsection \"Output\" set a longer Interval, or fewer Fields, Formats or Probes; or "
+          "choose another disk with --output");
+  });
+}
+
+std::string bytes_in_words(double bytes) {
+  constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
+  std::size_t unit = 0;
+  for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit)
+    bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, units.at(unit));
+}
+
+} // namespace trigwave

@@ -1,0 +1,26 @@
+// What a run says of itself when it ends.
+#pragma once
+
+#include "runner/run.h"
+#include "runner/run_record.h"
+
+namespace trigwave {
+
+/// The summary of a record. One that has neither blown up nor come to its end, with all the
+/// estimates that it needs, was interrupted. Collective.
+Summary summarize(const Case &run, const RunRecord &record);
+
+/// What was adjusted in the case's values, such as a step that does not divide the interval.
+std::vector<std::string> adjustments(const Case &run, const Numerics &numerics);
+
+Schedule schedule_for(const Case &run, const Numerics &numerics);
+
+/// Such as "64 × 32".
+std::string points_in_words(const Case &run, const Numerics &numerics);
+
+/// The few lines for standard output: the verdict and the error first, the report last.
+std::string summary_in_words(const Outcome &outcome, const std::filesystem::path &directory);
+
+int exit_code(Status status);
+
+} // namespace trigwave
