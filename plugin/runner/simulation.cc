@@ -26,15 +26,7 @@ std::unique_ptr<Discretization> set_up_space(const Case &run, const Numerics &nu
                                              const Resources &resources, bool tune,
                                              const std::string &tuning) {
   const double ranks = resources.communicator.size();
-  if (!fits_in_memory(run, numerics, resources))
-    run.parameters.refuse(
-        "Discretization/Points",
-        fmt::format("a run on {} points needs about {} of memory{}, and there are {}",
-                    run.to_text(numerics.points),
-                    describe_bytes(run.memory_needed(numerics) / ranks),
-                    ranks > 1 ? " on each rank" : "", describe_bytes(available_memory())),
-        "use fewer points, or more machines through MPI");
-
+  require_memory(run, numerics, resources);
   const double useful_threads = total(numerics.points) / ranks / points_per_thread;
   use_threads(resources.threads.value_or(
       static_cast<int>(std::clamp<double>(useful_threads, 1, resources.cores))));
@@ -47,7 +39,20 @@ std::unique_ptr<Discretization> set_up_space(const Case &run, const Numerics &nu
 
 bool fits_in_memory(const Case &run, const Numerics &numerics, const Resources &resources) {
   const Communicator &ranks = resources.communicator;
-  return !ranks.any(run.memory_needed(numerics) / ranks.size() > available_memory());
+  return !ranks.any(run.memory_needed(numerics) / ranks.size() > available_memory(ranks));
+}
+
+void require_memory(const Case &run, const Numerics &numerics, const Resources &resources) {
+  const double ranks = resources.communicator.size();
+  if (!fits_in_memory(run, numerics, resources))
+    run.parameters.refuse(
+        "Discretization/Points",
+        fmt::format("a run on {} points needs about {} of memory{}, and there are {}",
+                    run.to_text(numerics.points),
+                    describe_bytes(run.memory_needed(numerics) / ranks),
+                    ranks > 1 ? " on each rank" : "",
+                    describe_bytes(available_memory(resources.communicator))),
+        "use fewer points, or more machines through MPI");
 }
 
 class Simulation::Implementation {

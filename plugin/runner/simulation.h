@@ -22,6 +22,9 @@ struct Clock {
 /// Whether a rank has the memory for its share. Collective.
 bool fits_in_memory(const Case &run, const Numerics &numerics, const Resources &resources);
 
+/// Throws an InputError, with what the run needs, if not. Collective.
+void require_memory(const Case &run, const Numerics &numerics, const Resources &resources);
+
 /// All functions that work on fields are collective.
 class Simulation {
 public:
