@@ -1,8 +1,9 @@
 #include "runner/check.h"
 
+#include "core/memory.h"
+#include "runner/disk_space.h"
 #include "runner/doubts.h"
 #include "runner/interruption.h"
-#include "runner/needs.h"
 #include "runner/progress.h"
 #include "runner/verdict.h"
 
@@ -61,8 +62,8 @@ std::string describe(const LoadedCase &loaded, const Case &run, const Numerics &
       run.step_size.has_value());
   add("snapshots",
       fmt::format("{}, at intervals of {:g}", schedule.snapshots(), numerics.interval));
-  add("memory", fmt::format("about {}", bytes_in_words(run.memory_needed(numerics))));
-  add("disk space", fmt::format("about {}", bytes_in_words(disk_needed(run, numerics))));
+  add("memory", fmt::format("about {}", describe_bytes(run.memory_needed(numerics))));
+  add("disk space", fmt::format("about {}", describe_bytes(disk_needed(run, numerics))));
   if (run.has_auto_values())
     add("note", fmt::format("the search for a tolerance of {:g} starts from the values marked "
                             "(auto), and may end with finer ones",
@@ -78,7 +79,7 @@ double validate_case(const LoadedCase &loaded, const RunOptions &options) {
   const Case run(loaded.parameters);
   const Resources resources = resources_for(options);
   const Numerics numerics = first_numerics(run, resources);
-  require_memory(run, numerics, options.communicator);
+  require_memory(run, numerics, resources);
   look_at_data(run, numerics, resources);
   return disk_needed(run, numerics);
 }
@@ -100,7 +101,7 @@ void check_cases(const std::vector<LoadedCase> &cases, const std::filesystem::pa
     const Numerics numerics = first_numerics(run, resources);
     const auto doubts = look_at_data(run, numerics, resources);
     print(describe(loaded, run, numerics));
-    require_memory(run, numerics, options.communicator);
+    require_memory(run, numerics, resources);
     for (const std::string &warning : loaded.warnings)
       progress.warn(warning);
     if (doubts)
@@ -114,7 +115,7 @@ void check_cases(const std::vector<LoadedCase> &cases, const std::filesystem::pa
   print(cases.size() == 1
             ? fmt::format("the input is valid; the results would go to {}\n", directory.string())
             : fmt::format("all {} cases are valid; about {} of results would go to {}\n",
-                          cases.size(), bytes_in_words(disk), directory.string()));
+                          cases.size(), describe_bytes(disk), directory.string()));
 }
 
 } // namespace trigwave

@@ -15,8 +15,8 @@ constexpr auto end_time_path = "Time stepping/End time";
 
 /// Whether a parameter has no part in the snapshots that have been written.
 bool may_change(const std::string &path, const RunRecord &record) {
-  constexpr std::array free{"Plugins", end_time_path, "Accuracy/Estimate error", "Output/Directory",
-                            "Output/Checkpoint interval"};
+  constexpr std::array free{"Plugins",         end_time_path,      "Accuracy/Estimate error",
+                            "Accuracy/Effort", "Output/Directory", "Output/Checkpoint interval"};
   return std::ranges::count(free, path) > 0 || (path == "Accuracy/Tolerance" && !record.tolerance);
 }
 

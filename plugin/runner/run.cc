@@ -3,9 +3,9 @@
 #include "core/parameter_tree.h"
 #include "core/threads.h"
 #include "output/checkpoint_file.h"
+#include "runner/disk_space.h"
 #include "runner/doubts.h"
 #include "runner/interruption.h"
-#include "runner/needs.h"
 #include "runner/on_root.h"
 #include "runner/resumption.h"
 #include "runner/run_directory.h"
@@ -65,7 +65,7 @@ private:
   const Numerics &numerics() const { return record.choice.numerics; }
 
   void require_room() const {
-    require_memory(run, numerics(), options.communicator);
+    require_memory(run, numerics(), resources);
     require_disk_space(disk_needed(run, numerics()), path, options);
   }
 

@@ -10,9 +10,6 @@
 namespace trigwave {
 namespace {
 
-/// So many steps at most pass between two looks for a blow-up, whose time is known that well.
-constexpr std::int64_t longest_piece = 32;
-
 bool are_finite(std::span<const double> values) {
   return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
 }
@@ -68,7 +65,7 @@ std::optional<Solution> TimeLoop::step_on(Progress &progress) {
 }
 
 bool TimeLoop::advance() {
-  const std::int64_t piece = std::min(simulation.steps_per_moment(), longest_piece);
+  const std::int64_t piece = simulation.steps_per_moment();
   if (run.output->probes.empty()) {
     simulation.advance(piece);
   } else {

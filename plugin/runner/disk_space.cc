@@ -1,4 +1,4 @@
-#include "runner/needs.h"
+#include "runner/disk_space.h"
 
 #include "core/memory.h"
 #include "runner/on_root.h"
@@ -39,9 +39,7 @@ double disk_needed(const Case &run, const Numerics &numerics) {
   const auto count = [](const auto &list) { return static_cast<double>(list.size()); };
   const double fields = count(run.problem->field_names());
   const double saved = count(output.saved);
-  double points = 1;
-  for (const std::size_t along : numerics.points)
-    points *= static_cast<double>(along);
+  const double points = total(numerics.points);
 
   const double per_point = (output.hdf5 ? saved * binary : 0) +
                            (output.vtu ? saved * binary * 4 / 3 + vtu_mesh : 0) +
@@ -54,17 +52,6 @@ double disk_needed(const Case &run, const Numerics &numerics) {
   return static_cast<double>(schedule.snapshots()) * per_snapshot +
          static_cast<double>(schedule.steps()) * per_step +
          checkpoints * vectors * points * binary + (output.report ? report : 0);
-}
-
-void require_memory(const Case &run, const Numerics &numerics, const Communicator &communicator) {
-  const double needed = run.memory_needed(numerics);
-  const double available = available_memory(communicator);
-  if (needed > available)
-    run.parameters.refuse("Discretization/Points",
-                          fmt::format("{} points need about {} of memory, but only {} is free",
-                                      points_in_words(run, numerics), bytes_in_words(needed),
-                                      bytes_in_words(available)),
-                          "use fewer points, or more machines with mpirun");
 }
 
 void require_disk_space(double bytes, const fs::path &directory, const RunOptions &options) {
@@ -82,18 +69,10 @@ void require_disk_space(double bytes, const fs::path &directory, const RunOption
     if (bytes > available)
       throw InputError(
           fmt::format("the results need about {} of disk space, but {} has only {} free",
-                      bytes_in_words(bytes), directory.string(), bytes_in_words(available)),
+                      describe_bytes(bytes), directory.string(), describe_bytes(available)),
           "in subsection \"Output\" set a longer Interval, or fewer Fields, Formats or Probes; or "
           "choose another disk with --output");
   });
-}
-
-std::string bytes_in_words(double bytes) {
-  constexpr std::array units{"bytes", "kB", "MB", "GB", "TB", "PB", "EB"};
-  std::size_t unit = 0;
-  for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit)
-    bytes /= 1000;
-  return fmt::format("{:.3g} {}", bytes, units.at(unit));
 }
 
 } // namespace trigwave
