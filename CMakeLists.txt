@@ -34,6 +34,8 @@ set_target_properties(trigwave_runner PROPERTIES OUTPUT_NAME trigwave)
 target_include_directories(trigwave_runner PRIVATE plugin)
 target_link_libraries(trigwave_runner PRIVATE trigwave)
 
+include(cmake/install.cmake)
+
 if(TRIGWAVE_TESTS)
   enable_testing()
   add_subdirectory(tests EXCLUDE_FROM_ALL)

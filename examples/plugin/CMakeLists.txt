@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(phi_six CXX)
+find_package(trigwave REQUIRED)
+add_library(phi_six MODULE phi_six.cc)
+target_link_libraries(phi_six trigwave::trigwave)
