@@ -24,3 +24,7 @@ foreach(folder core discretizations input integrators output problems runner stu
     add_test(NAME ${folder} COMMAND test_${folder} --gtest_brief=1)
   endif()
 endforeach()
+
+add_library(phi_six MODULE ${PROJECT_SOURCE_DIR}/examples/plugin/phi_six.cc)
+target_link_libraries(phi_six PRIVATE trigwave)
+add_dependencies(test_problems phi_six)
