@@ -184,15 +184,15 @@ std::filesystem::path input_path(std::string_view typed, const std::filesystem::
   std::string name = exact ? *exact : std::string(unquoted(typed));
   if (name.empty())
     return {};
-  constexpr std::size_t longest_path = 4096;
-  if (name.size() > longest_path)
-    throw InputError(fmt::format("the path {} is longer than {} bytes", cited(name), longest_path),
-                     "use a shorter one");
   if (const char *home = std::getenv("HOME"); home != nullptr && !exact && name.starts_with("~/"))
     name.replace(0, 1, home);
 
   std::error_code error;
   std::filesystem::path path = std::filesystem::absolute(folder / name, error);
+  constexpr std::size_t longest_path = 4096;
+  if (path.native().size() > longest_path)
+    throw InputError(fmt::format("the path {} is longer than {} bytes", cited(name), longest_path),
+                     "use a shorter one");
   if (!exact && !std::filesystem::exists(path, error)) {
     // The name may have been typed on Windows, or pasted with no-break spaces.
     std::string plain = with_plain_spaces(name);

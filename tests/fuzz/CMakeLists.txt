@@ -1,0 +1,37 @@
+# The fuzzers, as a project of their own: they need clang, and only the sources that they try.
+cmake_minimum_required(VERSION 3.22)
+project(trigwave_fuzzers LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+find_package(deal.II 9.4 REQUIRED QUIET)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+set(plugin ${PROJECT_SOURCE_DIR}/../../plugin)
+file(GLOB formula_sources CONFIGURE_DEPENDS ${plugin}/core/formula*.cc)
+set(sources
+  core/expression.cc core/grid.cc core/nearest_name.cc core/parameter_printing.cc
+  core/parameter_tree.cc core/parameter_value.cc core/parameters.cc core/spelling.cc
+  core/typed_number.cc core/vector.cc
+  input/alternatives.cc input/csv_fields.cc input/given_values.cc input/json_statements.cc
+  input/mistakes.cc input/name_index.cc input/parameter_file.cc input/sampled_axis.cc
+  input/statements.cc input/table.cc input/text_file.cc)
+list(TRANSFORM sources PREPEND ${plugin}/)
+
+# Dropping the functions that no parser calls spares the fuzzers threads and MPI.
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=undefined)
+add_compile_options(-O1 -gline-tables-only -ffunction-sections -D_GLIBCXX_ASSERTIONS ${sanitizers})
+add_link_options(${sanitizers} -fuse-ld=lld LINKER:--gc-sections LINKER:--as-needed)
+
+add_library(parsers STATIC ${sources} ${formula_sources})
+target_include_directories(parsers PUBLIC ${plugin} ${plugin}/core/include)
+target_include_directories(parsers SYSTEM PRIVATE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(parsers PRIVATE ${DEAL_II_USER_DEFINITIONS} OMPI_SKIP_MPICXX)
+target_link_libraries(parsers PUBLIC fmt::fmt
+                      PRIVATE nlohmann_json::nlohmann_json ${DEAL_II_LIBRARIES_RELEASE})
+
+foreach(parser formula parameters table)
+  add_executable(fuzz_${parser} ${parser}.cc)
+  target_link_libraries(fuzz_${parser} PRIVATE parsers)
+endforeach()
