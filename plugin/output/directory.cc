@@ -132,7 +132,9 @@ bool ResultsDirectory::holds(const fs::path &file) const {
   std::error_code missing;
   for (const auto &[name, kind] : entries)
     for (const fs::path &result : files_named(folder, name))
-      if (fs::equivalent(folder / result, file, missing))
+      if (fs::equivalent(folder / result, file, missing) ||
+          (kind == "folder" && is_taken(folder / name / manifest_name) &&
+           ResultsDirectory(folder / name).holds(file)))
         return true;
   return false;
 }

@@ -30,18 +30,19 @@ std::vector<std::string> RunDirectory::file_names() const {
   return names;
 }
 
+void refuse_results_as_input(const Parameters &parameters, const ResultsDirectory &folder) {
+  const ParameterTree &tree = parameters.tree();
+  for (const Declaration &parameter : tree.declarations())
+    if (parameter.pattern.kind == Pattern::Kind::path && tree.is_in_force(parameter.path) &&
+        tree.is_given(parameter.path) && folder.holds(parameters.path(parameter.path)))
+      parameters.refuse(parameter.path,
+                        fmt::format("this is one of the results in {}, which the run would replace",
+                                    folder.path().string()),
+                        "choose another folder with --output, or read a copy of the file");
+}
+
 void RunDirectory::refuse_results_as_input() const {
-  on_root(ranks, [&] {
-    const ParameterTree &tree = run.parameters.tree();
-    for (const Declaration &parameter : tree.declarations())
-      if (parameter.pattern.kind == Pattern::Kind::path && tree.is_in_force(parameter.path) &&
-          tree.is_given(parameter.path) && folder->holds(run.parameters.path(parameter.path)))
-        run.parameters.refuse(parameter.path,
-                              fmt::format("this is one of the results in {}, which the run would "
-                                          "replace",
-                                          folder->path().string()),
-                              "choose another folder with --output, or read a copy of the file");
-  });
+  on_root(ranks, [&] { trigwave::refuse_results_as_input(run.parameters, *folder); });
 }
 
 void RunDirectory::make_room(bool overwrite, Progress &progress) {

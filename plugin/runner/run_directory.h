@@ -8,6 +8,9 @@
 
 namespace trigwave {
 
+/// Throws an InputError if the parameters name an input file that is one of the folder's results.
+void refuse_results_as_input(const Parameters &parameters, const ResultsDirectory &folder);
+
 /// The root does the work, and every rank hears of a failure. Everything is collective.
 class RunDirectory {
 public:
