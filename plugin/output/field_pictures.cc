@@ -12,8 +12,8 @@ namespace {
 
 constexpr std::array coordinates{"x", "y", "z"};
 
-static_assert(RunRecord::line_cells <= ColourMap::wide_columns);
-static_assert(RunRecord::slice_cells <= ColourMap::square_pixels);
+static_assert(ReportRecord::line_cells <= ColourMap::wide_columns);
+static_assert(ReportRecord::slice_cells <= ColourMap::square_pixels);
 
 /// From cells, which may be unevenly spaced, to evenly spaced pixels.
 class Resampling {
@@ -112,13 +112,13 @@ Raster space_time_raster(const FieldRecord &field, const Resampling &along_x, do
   return raster;
 }
 
-void add_line_pictures(Page &page, const RunRecord &record, const FieldRecord &field,
+void add_line_pictures(Page &page, const ReportRecord &record, const FieldRecord &field,
                        const std::string &name, bool blew_up) {
   const Axis &axis = record.layout.grid.axes[0];
   const double first_time = record.content.first_time;
   const double last_time = record.content.last_time;
   if (record.snapshots() > 2) {
-    const Resampling along_x(axis, RunRecord::line_cells, ColourMap::wide_columns);
+    const Resampling along_x(axis, ReportRecord::line_cells, ColourMap::wide_columns);
     const ColourLimit limit = colour_limit(field.rows, field.rows.entries[0].item.largest, blew_up);
     page.figure(
         {ColourMap::Shape::wide,
@@ -131,7 +131,7 @@ void add_line_pictures(Page &page, const RunRecord &record, const FieldRecord &f
                     limit.remark));
   }
 
-  const Cells cells(axis, RunRecord::line_cells);
+  const Cells cells(axis, ReportRecord::line_cells);
   LinePlot profiles{"", {"x"}, {name}};
   if (record.snapshots() > 1)
     profiles.curves.push_back({fmt::format("t = {:g}", first_time),
@@ -182,7 +182,7 @@ void add_slice(Page &page, const Grid &grid, const Cut &cut, const std::vector<F
   page.figure(map, caption + limit.remark);
 }
 
-void add_slice_pictures(Page &page, const RunRecord &record, const FieldRecord &field,
+void add_slice_pictures(Page &page, const ReportRecord &record, const FieldRecord &field,
                         const std::string &name, bool blew_up) {
   const Grid &grid = record.layout.grid;
   std::vector<Cut> cuts = record.slices(field.planes);
@@ -203,7 +203,7 @@ void add_slice_pictures(Page &page, const RunRecord &record, const FieldRecord &
   std::vector<Frame> frames;
   for (const auto &entry : field.frames.entries)
     frames.push_back({entry.first_time, &entry.item});
-  cuts[0].most_cells = RunRecord::frame_cells;
+  cuts[0].most_cells = ReportRecord::frame_cells;
   add_slice(page, grid, cuts[0], frames, name,
             colour_limit(field.frames, frames[0].slice->largest, blew_up),
             fmt::format("Animation of {}, from {} of {} snapshots.", name, frames.size(),
@@ -212,7 +212,7 @@ void add_slice_pictures(Page &page, const RunRecord &record, const FieldRecord &
 
 } // namespace
 
-void add_field_pictures(Page &page, const RunRecord &record, bool blew_up) {
+void add_field_pictures(Page &page, const ReportRecord &record, bool blew_up) {
   const bool is_line = record.layout.grid.dimension() == 1;
   if (is_line && record.snapshots() <= 2)
     page.paragraph("A space–time map needs more than two snapshots: set a shorter Interval in the "

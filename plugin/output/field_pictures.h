@@ -2,11 +2,11 @@
 #pragma once
 
 #include "output/page.h"
-#include "output/run_record.h"
+#include "output/report_record.h"
 
 namespace trigwave {
 
 /// After a blow-up the colours are chosen for the solution before it.
-void add_field_pictures(Page &page, const RunRecord &record, bool blew_up);
+void add_field_pictures(Page &page, const ReportRecord &record, bool blew_up);
 
 } // namespace trigwave

@@ -104,7 +104,7 @@ void Page::paragraph(const std::string &text) { parts.push_back({element("p", te
 
 void Page::listing(const std::string &text) { parts.push_back({element("pre", text) + "\n"}); }
 
-void Page::table(const Table &rows, const std::vector<std::string> &links) {
+void Page::table(const TextTable &rows, const std::vector<std::string> &links) {
   std::string html = "<div class=\"scrolls\"><table>\n";
   for (std::size_t row = 0; row < rows.size(); ++row) {
     html += "<tr>";

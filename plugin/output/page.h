@@ -5,7 +5,7 @@
 
 namespace trigwave {
 
-using Table = std::vector<std::vector<std::string>>;
+using TextTable = std::vector<std::vector<std::string>>;
 
 class Page {
 public:
@@ -26,7 +26,7 @@ public:
 
   /// The first row is the header. `links` holds a relative address, or nothing, for the first
   /// cell of each row below it.
-  void table(const Table &rows, const std::vector<std::string> &links = {});
+  void table(const TextTable &rows, const std::vector<std::string> &links = {});
 
   /// Pictures that follow each other stand side by side. A plot that has nothing to show is left
   /// out, and the result is then false.

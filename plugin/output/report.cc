@@ -65,14 +65,14 @@ void add_verdict(Page &page, const Summary &summary) {
 }
 
 /// One column of the record's deviations over time.
-Polyline history(const RunRecord &record, std::size_t column) {
+Polyline history(const ReportRecord &record, std::size_t column) {
   Polyline points;
   for (const auto &entry : record.content.deviations.entries)
     points.push_back({entry.last_time, entry.item[column]});
   return points;
 }
 
-void add_histories(Page &page, const RunRecord &record) {
+void add_histories(Page &page, const ReportRecord &record) {
   const std::vector<std::string> &names = record.layout.invariants;
   // The energy comes first, and is drawn whatever the others do.
   constexpr std::size_t most_invariants = 8;
@@ -96,7 +96,7 @@ void add_histories(Page &page, const RunRecord &record) {
               "solution.");
 }
 
-void add_spectra(Page &page, const RunRecord &record) {
+void add_spectra(Page &page, const ReportRecord &record) {
   const int dimension = record.layout.grid.dimension();
   for (int d = 0; d < dimension; ++d) {
     const std::string along = dimension > 1 ? fmt::format(" along {}", "xyz"[d]) : "";
@@ -124,7 +124,7 @@ void add_spectra(Page &page, const RunRecord &record) {
 void add_invariants(Page &page, const Summary &summary) {
   if (summary.invariants.empty())
     return;
-  Table table{{"invariant", "initial", "final", "largest drift"}};
+  TextTable table{{"invariant", "initial", "final", "largest drift"}};
   for (const InvariantHistory &invariant : summary.invariants)
     table.push_back({invariant.name, fmt::format("{:.12g}", invariant.initial),
                      fmt::format("{:.12g}", invariant.final),
@@ -146,9 +146,9 @@ void add_settings(Page &page, const Summary &summary, const std::string &paramet
 
 } // namespace
 
-class Report::Implementation : public RunRecord {
+class Report::Implementation : public ReportRecord {
 public:
-  using RunRecord::RunRecord;
+  using ReportRecord::ReportRecord;
 };
 
 Report::Report(SnapshotLayout layout, std::vector<std::size_t> shown)
@@ -165,7 +165,7 @@ void Report::restore(const std::string &saved) { implementation->restore(saved);
 std::optional<std::string> Report::write(const std::filesystem::path &file,
                                          const std::string &title, const Summary &summary,
                                          const std::string &parameters) const {
-  const RunRecord &record = *implementation;
+  const ReportRecord &record = *implementation;
   Page page(title, fmt::format("{} · {} · {} points · {} · step {:g}", summary.problem,
                                summary.discretization, fmt::join(summary.points, " × "),
                                summary.integrator, summary.step_size));

@@ -2,12 +2,16 @@
 
 #include "output/directory.h"
 #include "output/typesetting.h"
+#include "runner/disk_space.h"
 #include "runner/interruption.h"
+#include "runner/on_root.h"
+#include "runner/run_directory.h"
 #include "runner/study/jobs.h"
 #include "runner/study/orders.h"
 #include "runner/study/reference.h"
 #include "runner/study/report.h"
 #include "runner/study/tables.h"
+#include "runner/verdict.h"
 
 #include <fmt/core.h>
 
@@ -22,24 +26,6 @@ constexpr std::size_t most_values_kept = 1 << 20;
 
 struct Interrupted {};
 
-/// Does something on the root, and lets a failure there end every rank alike.
-void on_root(const Communicator &ranks, const std::function<void()> &action) {
-  std::string failure;
-  try {
-    if (ranks.is_root())
-      action();
-  } catch (const InputError &error) {
-    failure = std::string("2") + error.what();
-  } catch (const std::exception &error) {
-    failure = std::string("1") + error.what();
-  }
-  failure = ranks.broadcast(failure);
-  if (failure.starts_with('2'))
-    throw InputError(failure.substr(1));
-  if (!failure.empty())
-    throw Error(failure.substr(1));
-}
-
 class Study {
 public:
   Study(const std::vector<LoadedCase> &loaded, std::filesystem::path path, RunOptions run_options,
@@ -48,6 +34,10 @@ public:
         planned(plan_study(loaded, options)), overlay(planned) {
     results.planned = planned.size();
     results.is_comparison = is_comparison;
+    double bytes = 0;
+    for (const StudyCase &one : planned)
+      bytes += one.disk_bytes;
+    require_disk_space(bytes, folder, options);
     on_root(options.communicator, [&] { open_directory(); });
   }
 
@@ -62,13 +52,16 @@ public:
     for (const std::vector<std::size_t> &series : results.series)
       observe_orders(results.cases, series);
     on_root(options.communicator, [&] { write_results(); });
-    return exit_code();
+    return exit_code(status());
   }
 
 private:
   void open_directory() {
     directory.emplace(folder);
     directory->require_free("study.csv");
+    if (!options.resume)
+      for (const StudyCase &one : planned)
+        refuse_results_as_input(one.loaded.parameters, *directory);
     if (options.overwrite && !options.resume)
       directory->remove_earlier();
     else if (!options.resume)
@@ -212,15 +205,17 @@ private:
   }
 
   /// A case that fails is a row of the table. The study itself fails only if they all do.
-  int exit_code() const {
+  Status status() const {
     const auto has = [&](Status status) {
       return std::ranges::any_of(results.cases, [&](const StudyCase &one) {
         return one.outcome.summary.status == status;
       });
     };
     if (results.is_interrupted)
-      return 1;
-    return has(Status::completed) ? 0 : has(Status::tolerance_not_met) ? 4 : 3;
+      return Status::interrupted;
+    if (has(Status::completed))
+      return Status::completed;
+    return has(Status::tolerance_not_met) ? Status::tolerance_not_met : Status::blow_up;
   }
 
   std::filesystem::path folder;

@@ -1,6 +1,6 @@
 #include "runner/study/jobs.h"
 
-#include "core/threads.h"
+#include "core/memory.h"
 #include "runner/interruption.h"
 
 #include <algorithm>
@@ -48,8 +48,8 @@ int affordable_jobs(const std::vector<StudyCase> &cases, const RunOptions &optio
     const Case run(one.loaded.parameters);
     largest = std::max(largest, run.memory_needed(first_numerics(run, {})));
   }
-  const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  const int by_cores = available_cores(options.communicator) / options.threads.value_or(1);
+  const double memory = available_memory();
+  const int by_cores = resources_for(options).cores / options.threads.value_or(1);
   return std::max(1, static_cast<int>(std::min<double>({memory / largest, 1.0 * by_cores,
                                                         1.0 * options.jobs, 1.0 * cases.size()})));
 }
@@ -57,7 +57,7 @@ int affordable_jobs(const std::vector<StudyCase> &cases, const RunOptions &optio
 std::size_t run_side_by_side(const std::vector<StudyCase> &cases,
                              const std::filesystem::path &directory, RunOptions options, int jobs,
                              const std::function<void(std::size_t)> &on_end) {
-  options.cores = available_cores(options.communicator) / jobs;
+  options.cores = resources_for(options).cores / jobs;
   options.quiet = true;
   // A child would wait for ever for OpenMP's threads, which fork() does not copy.
   omp_pause_resource_all(omp_pause_hard);

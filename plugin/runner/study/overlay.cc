@@ -1,6 +1,6 @@
 #include "runner/study/overlay.h"
 
-#include "output/run_record.h"
+#include "output/report_record.h"
 #include "output/typesetting.h"
 #include "runner/study/tables.h"
 
@@ -76,13 +76,13 @@ Overlay::Profiles Overlay::profiles_of(const StudyCase &one, const Solution &sol
     for (int d = 1; d < grid.dimension(); ++d)
       (*place)[d] = grid.axes[d].points[planes[d]];
   }
-  Cut line{{0}, {}, RunRecord::line_cells};
+  Cut line{{0}, {}, ReportRecord::line_cells};
   for (int d = 1; d < grid.dimension(); ++d)
     line.through[d] = nearest_point(grid.axes[d], (*place)[d]);
 
   Profiles result;
   const std::vector<std::string> names = Case(one.loaded.parameters).problem->field_names();
-  for (std::size_t i = 0; i < std::min(names.size(), RunRecord::most_fields); ++i) {
+  for (std::size_t i = 0; i < std::min(names.size(), ReportRecord::most_fields); ++i) {
     if (std::ranges::find(fields, names[i]) == fields.end())
       fields.push_back(names[i]);
     result[names[i]] =
@@ -98,7 +98,7 @@ Overlay::Profiles Overlay::exact_profiles(const StudyCase &one) const {
     return {};
   const std::vector<std::string> names = run.problem->unknown_names();
   Profiles result;
-  for (const double x : Axis::uniform(run.domain[0], 4 * RunRecord::line_cells).points) {
+  for (const double x : Axis::uniform(run.domain[0], 4 * ReportRecord::line_cells).points) {
     std::vector<double> values(names.size());
     std::vector<double *> pointers;
     for (double &value : values)

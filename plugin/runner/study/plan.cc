@@ -34,13 +34,13 @@ Values values_where(const LoadedCase &loaded, bool (*is_wanted)(const std::strin
   return values;
 }
 
-void validate(const std::vector<StudyCase> &cases, const RunOptions &options) {
+void validate(std::vector<StudyCase> &cases, const RunOptions &options) {
   constexpr std::size_t most_messages = 5;
   std::vector<std::string> messages;
   std::set<std::string> seen;
-  for (const StudyCase &one : cases) {
+  for (StudyCase &one : cases) {
     try {
-      validate_case(one.loaded, options);
+      one.disk_bytes = validate_case(one.loaded, options);
     } catch (const InputError &error) {
       if (seen.insert(error.what()).second)
         messages.push_back(error.what() + (one.loaded.varied.empty()
@@ -99,7 +99,7 @@ void share_noise(std::vector<StudyCase> &cases, const RunOptions &options) {
     const Case run(one.loaded.parameters);
     if (!run.signal_to_noise || run.noise_points)
       continue;
-    const PointCounts own = first_numerics(run, {options.communicator}).noise_points;
+    const PointCounts own = first_numerics(run, resources_for(options)).noise_points;
     PointCounts &shared = coarsest.emplace(one.problem, own).first->second;
     for (std::size_t d = 0; d < own.size(); ++d)
       shared[d] = std::min(shared[d], own[d]);

@@ -23,6 +23,7 @@ struct StudyCase {
   Values method;           ///< the values in force that say how it is solved
   Domain domain;
   std::size_t fields = 0;
+  double disk_bytes = 0;
 
   // Known once it has run.
   Outcome outcome; ///< without its solution

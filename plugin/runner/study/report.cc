@@ -195,8 +195,8 @@ void add_sweep(Page &page, const StudyResults &study) {
 }
 
 void add_cases(Page &page, const StudyResults &study) {
-  Table methods{{"case", "discretization", "points", "integrator", "step size", "evaluations"}};
-  Table warnings{{"case", "warning"}};
+  TextTable methods{{"case", "discretization", "points", "integrator", "step size", "evaluations"}};
+  TextTable warnings{{"case", "warning"}};
   for (const StudyCase &one : study.cases) {
     const Summary &summary = one.outcome.summary;
     methods.push_back({one.folder, summary.discretization,

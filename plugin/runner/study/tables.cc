@@ -125,8 +125,8 @@ std::string curve_label(const StudyResults &study, const StudyCase &one,
   return method_name(study, one) + (values.empty() ? "" : ": " + values);
 }
 
-Table readable_table(const StudyResults &study) {
-  Table table(study.cases.size() + 1);
+TextTable readable_table(const StudyResults &study) {
+  TextTable table(study.cases.size() + 1);
   const auto add_column = [&](const std::string &header,
                               const std::function<std::string(const StudyCase &)> &cell) {
     std::vector<std::string> cells{header};
@@ -189,7 +189,7 @@ std::vector<std::string> table_notes(const StudyResults &study) {
 }
 
 std::string table_as_text(const StudyResults &study) {
-  const Table table = readable_table(study);
+  const TextTable table = readable_table(study);
   std::vector<std::size_t> widths(table[0].size());
   for (const auto &row : table)
     for (std::size_t column = 0; column < row.size(); ++column)
@@ -237,7 +237,7 @@ std::string table_as_csv(const StudyResults &study) {
 }
 
 std::string table_as_latex(const StudyResults &study) {
-  const Table table = readable_table(study);
+  const TextTable table = readable_table(study);
   std::string text = fmt::format("% For \\input in a table environment; it needs no package.\n"
                                  "\\begin{{tabular}}{{{}}}\n\\hline\n",
                                  std::string(table[0].size(), 'l'));

@@ -7,7 +7,7 @@
 namespace trigwave {
 
 /// A header and a row for each case, rounded for reading and without empty columns.
-Table readable_table(const StudyResults &study);
+TextTable readable_table(const StudyResults &study);
 
 /// What a reader must know about the table, such as what its errors were taken against.
 std::vector<std::string> table_notes(const StudyResults &study);

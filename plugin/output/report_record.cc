@@ -1,4 +1,4 @@
-#include "output/run_record.h"
+#include "output/report_record.h"
 
 #include "core/spectrum.h"
 
@@ -31,7 +31,7 @@ void members(FieldRecord &field, auto &&visit) {
         field.last_slices, field.frames, field.spectra);
 }
 
-void members(RunRecord::Content &content, auto &&visit) {
+void members(ReportRecord::Content &content, auto &&visit) {
   visit(content.first_time, content.last_time, content.fields, content.first_invariants,
         content.deviations, content.spectrum_time, content.size_at_spectrum);
 }
@@ -97,7 +97,7 @@ Polyline thinned(const Spectrum &modes) {
 
 } // namespace
 
-RunRecord::RunRecord(SnapshotLayout snapshot_layout, std::vector<std::size_t> shown_fields)
+ReportRecord::ReportRecord(SnapshotLayout snapshot_layout, std::vector<std::size_t> shown_fields)
     : layout(std::move(snapshot_layout)), shown(std::move(shown_fields)) {
   if (shown.size() > most_fields) {
     // The last field stays, since it often is the one of another kind.
@@ -107,7 +107,7 @@ RunRecord::RunRecord(SnapshotLayout snapshot_layout, std::vector<std::size_t> sh
   content.fields.resize(shown.size());
 }
 
-void RunRecord::add(const Snapshot &snapshot, bool is_last) {
+void ReportRecord::add(const Snapshot &snapshot, bool is_last) {
   const Communicator &ranks = layout.grid.communicator;
   double size = 0;
   for (std::size_t i = 0; i < shown.size(); ++i) {
@@ -125,7 +125,7 @@ void RunRecord::add(const Snapshot &snapshot, bool is_last) {
     add_deviations(snapshot);
 }
 
-double RunRecord::add_line(FieldRecord &field, const Vector &values, double time) const {
+double ReportRecord::add_line(FieldRecord &field, const Vector &values, double time) const {
   Envelope line = envelope(layout.grid, values, {{0}, {}, line_cells});
   if (!layout.grid.communicator.is_root())
     return 0;
@@ -138,7 +138,7 @@ double RunRecord::add_line(FieldRecord &field, const Vector &values, double time
   return largest;
 }
 
-double RunRecord::add_slices(FieldRecord &field, const Vector &values, double time) const {
+double ReportRecord::add_slices(FieldRecord &field, const Vector &values, double time) const {
   const Grid &grid = layout.grid;
   const Communicator &ranks = grid.communicator;
   if (grid.dimension() == 3) {
@@ -168,14 +168,14 @@ double RunRecord::add_slices(FieldRecord &field, const Vector &values, double ti
   return largest;
 }
 
-std::vector<Cut> RunRecord::slices(const std::array<std::size_t, 3> &planes) const {
+std::vector<Cut> ReportRecord::slices(const std::array<std::size_t, 3> &planes) const {
   if (layout.grid.dimension() == 2)
     return {{{0, 1}, planes, slice_cells}};
   return {
       {{0, 1}, planes, slice_cells}, {{0, 2}, planes, slice_cells}, {{1, 2}, planes, slice_cells}};
 }
 
-void RunRecord::add_deviations(const Snapshot &snapshot) {
+void ReportRecord::add_deviations(const Snapshot &snapshot) {
   if (snapshots() == 0) {
     content.first_time = snapshot.time;
     content.first_invariants = snapshot.invariants;
@@ -191,7 +191,7 @@ void RunRecord::add_deviations(const Snapshot &snapshot) {
   });
 }
 
-void RunRecord::take_spectra(const Snapshot &snapshot) {
+void ReportRecord::take_spectra(const Snapshot &snapshot) {
   content.spectrum_time = snapshot.time;
   for (std::size_t i = 0; i < shown.size(); ++i) {
     content.fields[i].spectra.clear();
@@ -201,7 +201,7 @@ void RunRecord::take_spectra(const Snapshot &snapshot) {
   }
 }
 
-std::string RunRecord::signature() const {
+std::string ReportRecord::signature() const {
   std::string text =
       fmt::format("report {}: {} invariants", format_version, layout.invariants.size());
   for (const Axis &axis : layout.grid.axes)
@@ -211,13 +211,13 @@ std::string RunRecord::signature() const {
   return text + "\n";
 }
 
-std::string RunRecord::save() const {
+std::string ReportRecord::save() const {
   Writer writer{signature()};
   transfer(writer, const_cast<Content &>(content)); // the writer only reads
   return std::move(writer.bytes);
 }
 
-void RunRecord::restore(const std::string &saved) {
+void ReportRecord::restore(const std::string &saved) {
   const std::string expected = signature();
   if (!saved.starts_with(expected))
     return;

@@ -47,7 +47,7 @@ struct FieldRecord {
   Envelope first_profile, last_profile;
   Timeline<Shades, 512> rows;
 
-  // In two and three, one slice for each of RunRecord::slices(). The frames show the first.
+  // In two and three, one slice for each of ReportRecord::slices(). The frames show the first.
   std::array<std::size_t, 3> planes{};
   std::vector<Shades> first_slices, last_slices;
   Timeline<Shades, 24> frames;
@@ -56,11 +56,11 @@ struct FieldRecord {
 };
 
 /// Every rank takes part in add(), but only the root keeps anything.
-struct RunRecord {
+struct ReportRecord {
   static constexpr std::size_t most_fields = 12;
   static constexpr std::size_t line_cells = 1024, slice_cells = 320, frame_cells = 128;
 
-  RunRecord(SnapshotLayout snapshot_layout, std::vector<std::size_t> shown_fields);
+  ReportRecord(SnapshotLayout snapshot_layout, std::vector<std::size_t> shown_fields);
 
   void add(const Snapshot &snapshot, bool is_last);
 
