@@ -31,8 +31,12 @@ using Kind = Expression::Kind;
     throw InputError(cause, "write exp(1) for Euler's number, and exp(x) for its powers");
   if ((name == "y" || name == "z") && std::binary_search(known.begin(), known.end(), "x"))
     throw InputError(cause, "the domain has no such direction: raise \"Dimension\"");
+  const bool can_define = std::binary_search(known.begin(), known.end(), "t");
   known.emplace_back("pi");
-  throw InputError(cause, suggest_name(name, known));
+  std::string remedy = suggest_name(name, known);
+  if (can_define && !nearest_name(name, known))
+    remedy += "; or define it in \"Constants\"";
+  throw InputError(cause, remedy);
 }
 
 void check_call(const Expression &call, const std::vector<std::string> &known,

@@ -18,6 +18,7 @@ using Kind = Expression::Kind;
 
 constexpr int highest_power = 32; ///< higher ones are calls of pow
 constexpr int highest_degree = 256;
+constexpr double most_terms = 1000;
 
 const FormulaFunction &function_at(const ex &index) {
   return formula_functions()[ex_to<numeric>(index).to_int()];
@@ -92,6 +93,23 @@ Converted convert(const Expression &node, const Meaning &meaning) {
   return {meaning(node.name, operands[0]), degree};
 }
 
+/// How many terms multiplying out makes, here or in a denominator.
+double expanded_size(const ex &expression) {
+  if (is_a<GiNaC::power>(expression)) {
+    const double base = expanded_size(expression.op(0));
+    double size = 1;
+    for (int k = 1; k <= std::abs(ex_to<GiNaC::numeric>(expression.op(1)).to_int()); ++k)
+      size *= (base + k - 1) / k;
+    return size;
+  }
+  const bool is_sum = is_a<GiNaC::add>(expression);
+  double size = is_sum ? 0 : 1;
+  if (is_sum || is_a<GiNaC::mul>(expression))
+    for (const ex &operand : expression)
+      size = is_sum ? size + expanded_size(operand) : size * expanded_size(operand);
+  return size;
+}
+
 } // namespace
 
 numeric rational(double value, double tolerance) {
@@ -132,6 +150,10 @@ ex from_rule(std::string_view rule, const ex &a, const ex &b) {
   return from_formula(parse_expression(rule), [&](const std::string &name, const auto & /*none*/) {
     return name == "a" ? a : b;
   });
+}
+
+ex expanded_if_small(const ex &expression) {
+  return expanded_size(expression) <= most_terms ? expression.expand() : expression;
 }
 
 GiNaC::exvector terms_of(const ex &sum) {

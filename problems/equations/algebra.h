@@ -55,6 +55,9 @@ Expression to_formula(const ex &expression);
 /// The expression as a user could type it.
 std::string to_text(const ex &expression, int digits = 10);
 
+/// With its products of sums multiplied out, unless that would give very many terms.
+ex expanded_if_small(const ex &expression);
+
 GiNaC::exvector terms_of(const ex &sum);
 GiNaC::exvector factors_of(const ex &product);
 GiNaC::exset symbols_in(const ex &expression);

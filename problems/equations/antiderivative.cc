@@ -10,25 +10,6 @@ namespace {
 using GiNaC::ex_to;
 using GiNaC::is_a;
 
-constexpr double most_terms = 1000;
-
-/// How many terms multiplying out makes, here or in a denominator.
-double expanded_size(const ex &expression) {
-  if (is_a<GiNaC::power>(expression)) {
-    const double base = expanded_size(expression.op(0));
-    double size = 1;
-    for (int k = 1; k <= std::abs(ex_to<GiNaC::numeric>(expression.op(1)).to_int()); ++k)
-      size *= (base + k - 1) / k;
-    return size;
-  }
-  const bool is_sum = is_a<GiNaC::add>(expression);
-  double size = is_sum ? 0 : 1;
-  if (is_sum || is_a<GiNaC::mul>(expression))
-    for (const ex &operand : expression)
-      size = is_sum ? size + expanded_size(operand) : size * expanded_size(operand);
-  return size;
-}
-
 /// Substitutions that a factor suggests: its inner function a, and its integral over a.
 std::vector<std::pair<ex, ex>> substitutions(const ex &factor, const ex &u) {
   const bool is_power = is_a<GiNaC::power>(factor);
@@ -45,6 +26,13 @@ std::vector<std::pair<ex, ex>> substitutions(const ex &factor, const ex &u) {
   return result;
 }
 
+std::ptrdiff_t denominators(const ex &term) {
+  const GiNaC::exvector factors = factors_of(term);
+  return std::count_if(factors.begin(), factors.end(), [](const ex &factor) {
+    return is_a<GiNaC::power>(factor) && factor.op(1).info(GiNaC::info_flags::negative);
+  });
+}
+
 /// An antiderivative of a term that is a constant times φ(a) a′.
 std::optional<ex> by_substitution(const ex &term, const ex &u) {
   if (!term.has(u))
@@ -55,14 +43,18 @@ std::optional<ex> by_substitution(const ex &term, const ex &u) {
       const ex slope = inner.diff(ex_to<GiNaC::symbol>(u));
       if (slope.is_zero())
         continue;
-      if (const ex constant = term / factor / slope; !constant.has(u))
+      // A new denominator, as in ∫ sin(uv) du = (1 − cos uv)/v, would give 0/0 on the grid.
+      const ex cofactor = term / factor, constant = cofactor / slope;
+      if (!constant.has(u) && denominators(constant) <= denominators(cofactor))
         found.emplace(to_text(constant * integral, 17), constant * integral);
     }
   return found.empty() ? std::nullopt : std::optional(found.begin()->second);
 }
 
-/// Gauss–Legendre rules on panels that shrink towards 0, where saturating forces change fastest.
-ex by_quadrature(const ex &integrand, const ex &u) {
+} // namespace
+
+// Gauss–Legendre rules on panels that shrink towards 0, where saturating forces change fastest.
+ex integrate_by_quadrature(const ex &integrand, const ex &u) {
   using Rule = boost::math::quadrature::gauss<double, 20>;
   constexpr std::array ends{0.0, 1.0 / 64, 1.0 / 8, 1.0 / 2, 1.0};
   GiNaC::exvector terms;
@@ -78,12 +70,6 @@ ex by_quadrature(const ex &integrand, const ex &u) {
   return u * GiNaC::add(terms);
 }
 
-} // namespace
-
-ex expanded_if_small(const ex &expression) {
-  return expanded_size(expression) <= most_terms ? expression.expand() : expression;
-}
-
 Integral integrate_from_zero(const ex &integrand, const ex &u) {
   GiNaC::exvector closed, open;
   for (const ex &term : terms_of(expanded_if_small(integrand))) {
@@ -91,7 +77,7 @@ Integral integrate_from_zero(const ex &integrand, const ex &u) {
     (antiderivative ? closed : open).push_back(antiderivative.value_or(term));
     stays_finite([&] { closed.push_back(-antiderivative.value_or(0).subs(u == 0)); });
   }
-  return {GiNaC::add(closed), by_quadrature(GiNaC::add(open), u)};
+  return {GiNaC::add(closed), GiNaC::add(open)};
 }
 
 } // namespace trigwave::algebra

@@ -5,15 +5,15 @@
 
 namespace trigwave::algebra {
 
-/// An integral is the sum of the two.
 struct Integral {
-  ex in_closed_form, by_quadrature;
+  ex in_closed_form;
+  ex rest; ///< the terms of the integrand for which no closed form was found
 };
 
 /// The integral over u from 0 to u. A closed form that is singular at 0 has no lower limit.
 Integral integrate_from_zero(const ex &integrand, const ex &u);
 
-/// With its products of sums multiplied out, unless that would give very many terms.
-ex expanded_if_small(const ex &expression);
+/// The same integral as a sum over 80 nodes.
+ex integrate_by_quadrature(const ex &integrand, const ex &u);
 
 } // namespace trigwave::algebra

@@ -19,7 +19,19 @@ namespace {
 
 using namespace algebra;
 
-constexpr std::ptrdiff_t largest_forces = 20000; ///< in nodes; beyond it the work would be felt
+// In nodes of their trees. Beyond these, reading the equations would take seconds.
+constexpr std::ptrdiff_t largest_forces = 20000, largest_for_quadrature = 300;
+
+std::ptrdiff_t nodes(const Expression &formula) {
+  std::ptrdiff_t count = 1;
+  for (const Expression &operand : formula.operands)
+    count += nodes(operand);
+  return count;
+}
+
+struct Energy {
+  ex in_closed_form, by_quadrature;
+};
 
 struct Part {
   ex restoring; ///< P
@@ -82,18 +94,22 @@ public:
       : system(sorted_system), parts(std::move(field_parts)),
         points(scattered_points(system.fields, domain)) {}
 
-  std::optional<Integral> energy() {
+  std::optional<Energy> energy() {
     for (std::size_t k = 0; k < parts.size(); ++k)
       if (parts[k].weight.is_zero() && !spread_weight(k, 1))
         return std::nullopt;
 
-    Integral total;
+    Energy total;
+    std::ptrdiff_t size = 0;
     GiNaC::exmap later_fields;
     for (std::size_t k = parts.size(); k-- > 0; later_fields[system.field(k)] = 0) {
       const ex slope = parts[k].restoring.subs(later_fields, GiNaC::subs_options::no_pattern);
       const Integral integral = integrate_from_zero(parts[k].weight * slope, system.field(k));
       total.in_closed_form += integral.in_closed_form;
-      total.by_quadrature += integral.by_quadrature;
+      size += integral.rest.is_zero() ? 0 : nodes(to_formula(integral.rest));
+      if (size > largest_for_quadrature)
+        return std::nullopt;
+      total.by_quadrature += integrate_by_quadrature(integral.rest, system.field(k));
     }
     const ex potential = total.in_closed_form + total.by_quadrature;
     for (std::size_t k = 0; k < parts.size(); ++k) {
@@ -169,7 +185,7 @@ TypedEnergy derive_energy(const SortedSystem &system, const Domain &domain) {
     const std::optional<Part> part = part_of(system, k);
     if (!part)
       return none("none is known for an equation like that of " + system.fields.all[k].name);
-    size += std::distance(part->restoring.preorder_begin(), part->restoring.preorder_end());
+    size += nodes(to_formula(part->restoring));
     parts.push_back(*part);
   }
   if (size > largest_forces)

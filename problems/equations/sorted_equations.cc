@@ -37,6 +37,12 @@ struct Dependence {
   bool on_fields() const { return on_waves || on_transports; }
 };
 
+/// Multiplied out if terms cancel then, as in u(1 − u²) − u.
+ex shortest_form(const ex &sum) {
+  const ex expanded = expanded_if_small(sum);
+  return to_text(expanded).size() <= to_text(sum).size() ? expanded : sum;
+}
+
 /// Gathers one equation, with all its terms on the right of 0 = ….
 class Sorter {
 public:
@@ -253,9 +259,9 @@ private:
                          "without bound",
                          typed.name),
              "the form is u_tt = c^2*laplace(u) + …, or u_tt - c^2*laplace(u) = …");
-    result.laplacian_term = under_laplacian - result.speed_squared * own;
+    result.laplacian_term = shortest_form(under_laplacian - result.speed_squared * own);
     result.mass_squared = -linear_part(result.force);
-    result.force += result.mass_squared * own;
+    result.force = shortest_form(result.force + result.mass_squared * own);
   }
 
   void finish_transport(SortedEquation &result) const {

@@ -53,7 +53,7 @@ TEST(TypedEquations, TheConstantLinearPartIsTakenOutOfTheForce) {
       {"u_tt = 4*u_xx", "c² = 4 and m² = 0\nenergy"},
       {"u_tt = u_xx - 2*u", "m² = 2\nenergy"},
       {"u_tt = u_xx + u - u^3", "m² = -1\n  force f = -u^3\n"},
-      {"u_tt = u_xx + u*(1 - u^2)", "m² = -1\n"},
+      {"u_tt = u_xx + u*(1 - u^2)", "m² = -1\n  force f = -u^3\n"},
       {"u_tt = -sin(2*u)", "c² = 0 and m² = 2\n"},
       {"u_tt = u_xx - (3 + cos(x)*cos(t))*u", "m² = 3\n"},
       {"u_tt = u_xx - u + u*log(u^2)", "m² = 1\n"},
@@ -136,6 +136,10 @@ TEST(TypedEquations, HugePowersNeitherHangNorFillTheMemory) {
               HasSubstr("pow(u + v, 99999)"));
   EXPECT_THAT(reading(typed("u_tt = -(1 + u + x + sin(x) + cos(x) + exp(x) + erf(x))^32")),
               HasSubstr("derived"));
+  std::string nested = "u";
+  for (int level = 0; level < 90; ++level)
+    nested = fmt::format("sin(u + u*{})", nested);
+  EXPECT_THAT(reading(typed("u_tt = " + nested)), HasSubstr("no energy"));
   expect_refusal(typed("u_tt = 9^9^9*u"), "not finite");
   expect_refusal(typed("u_tt = 1e300^2*u"), "not finite");
   expect_refusal(typed("u_tt = (((2*u)^30)^30)^30"), "degree");
@@ -161,6 +165,7 @@ TEST(TypedEquations, DerivedEnergiesAreConserved) {
         "u_tt = u_xx - u^3/(1 + u^2); v_tt = v_xx - v*exp(-v^2) - sin(v)^3",
         "u_tt = u_xx - u/(1 + u^2 + v^2); v_tt = v_xx - v/(1 + u^2 + v^2)",
         "u_tt = u_xx - (u + 3)^1.5; v_tt = v_xx + 1/(v + 2)^3 - tanh(v)",
+        "u_tt = u_xx - v^2*cos(u*v); v_tt = v_xx - sin(u*v) - u*v*cos(u*v)",
         "u_tt = u_xx - u - v*u; v_tt = laplace(v + u^2/4)",
         "u_tt = u_xx - u*v; v_t = -2*v_x + dx(u^2)"}) {
     Experiment experiment(typed(equations, {{values_key, two_fields}}));
@@ -168,6 +173,13 @@ TEST(TypedEquations, DerivedEnergiesAreConserved) {
     EXPECT_NEAR(experiment.finish().invariants.at(0), first, 1e-9) << equations;
     EXPECT_GT(std::abs(first), 0.1) << equations;
   }
+}
+
+TEST(TypedEquations, DerivedEnergiesAreFiniteWhereTheForcesAre) {
+  const Values values = typed("u_tt = -v^2*cos(u*v); v_tt = -sin(u*v) - u*v*cos(u*v) - tanh(v)",
+                              {{values_key, "v = 1000"}});
+  EXPECT_NEAR(Experiment(values).simulation.observe().invariants.at(0),
+              2 * std::acos(-1) * (1000 - std::log(2)), 1e-8);
 }
 
 TEST(TypedEquations, ForcesWithoutAPotentialGiveNoEnergy) {
