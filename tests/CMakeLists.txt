@@ -28,3 +28,10 @@ endforeach()
 add_library(phi_six MODULE ${PROJECT_SOURCE_DIR}/examples/plugin/phi_six.cc)
 target_link_libraries(phi_six PRIVATE trigwave)
 add_dependencies(test_problems phi_six)
+
+# The example of a deal.II program checks itself against its exact solution.
+add_executable(drum ${PROJECT_SOURCE_DIR}/examples/deal_ii_program/drum.cc)
+target_compile_options(drum PRIVATE -O1)
+target_link_libraries(drum PRIVATE trigwave trigwave_deal_ii)
+add_dependencies(tests drum)
+add_test(NAME deal_ii_program COMMAND drum)
