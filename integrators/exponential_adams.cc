@@ -35,12 +35,13 @@ public:
   int order() const override { return nodes; }
   double vectors_per_field() const override { return 1.25 * nodes + 4; }
 
-  // Damping is explicit here, and the stable range of γτ about halves with each order.
+  // Damping is explicit here, and the stable range of γτ about halves with each order. The formula
+  // is within a tenth below the limits that the recurrence's eigenvalues give for orders 2 to 12.
   double step_limit(const System &system) const override {
     const double frequency =
         std::max(system.largest_frequency(), system.largest_transport_frequency());
     const double for_waves = system.is_free() ? Integrator::step_limit(system) : 2 / frequency;
-    return std::min(for_waves, std::ldexp(2.0, 2 - nodes) / system.largest_damping());
+    return std::min(for_waves, std::ldexp(3.4 + 0.3 * nodes, -nodes) / system.largest_damping());
   }
 
   void start(double t) override;

@@ -231,6 +231,21 @@ TEST(StabilityLimit, IsSharpForWavesTransportAndDamping) {
   }
 }
 
+TEST(StabilityLimit, HoldsForEveryIntegratorUnderStrongDamping) {
+  const auto space = make_space({"Finite difference"}, {{0, 40}}, {32});
+  Equations equations = equations_with(false, 0.5, 20);
+  equations.ripple = 0;
+  System system(equations, *space);
+  std::vector<Variant> schemes = registered<Integrator>();
+  for (int order = 2; order <= 12; ++order)
+    schemes.push_back({"Exponential Adams", "Order", std::to_string(order)});
+  for (const Variant &scheme : schemes) {
+    const double step = std::min(0.2, make_plugin<Integrator>(scheme)->step_limit(system));
+    EXPECT_LT(largest_entry(Trial(scheme, system, step, true).start().advance(1000).solution()), 20)
+        << scheme;
+  }
+}
+
 TEST(StabilityLimit, HasItsKnownValueAndHoldsForEveryMethod) {
   const auto space = make_space({"Finite difference"}, {{0, 16}}, {64});
   const Equations equations = equations_with(false, 0, 0);
