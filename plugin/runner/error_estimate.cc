@@ -1,0 +1,63 @@
+// The error of a run, from its difference to one with a shorter step and more points.
+#include "core/interpolation.h"
+#include "core/norms.h"
+#include "runner/trial.h"
+
+#include <fmt/core.h>
+
+namespace trigwave {
+
+double distance(const Solution &solution, const Solution &reference) {
+  double sum = 0;
+  for (std::size_t k = 0; k < solution.fields.size(); ++k)
+    sum += solution.grid.communicator.max(largest_difference(
+        solution.fields[k], interpolate(reference.grid, reference.fields[k], solution.grid)));
+  return sum;
+}
+
+ErrorEstimate estimate_error(const Case &run, const Numerics &numerics, const Solution &solution,
+                             const Resources &resources, const TrialObserver &observer) {
+  const Trials trials(run, resources, observer);
+  const Refinement finer = trials.refinement(numerics);
+  ErrorEstimate estimate;
+  estimate.solution_size = solution_size(solution.fields, resources.communicator);
+  try {
+    const Trial in_both = trials(finer.in_both, "estimating the error", 1);
+    if (in_both.blow_up_time) {
+      estimate.failure = fmt::format("a finer run blew up at t = {:.6g}", *in_both.blow_up_time);
+      return estimate;
+    }
+    estimate.total = finer.factor * distance(solution, in_both.samples.back());
+    const Trial in_time = trials(finer.in_time, "estimating the error", 1);
+    if (!in_time.blow_up_time) {
+      estimate.in_time = finer.time_factor * distance(solution, in_time.samples.back());
+      estimate.in_space = finer.factor * distance(in_time.samples.back(), in_both.samples.back());
+    }
+  } catch (const InputError &refusal) {
+    estimate.failure = fmt::format("a finer run was refused: {}", refusal.what());
+  }
+  return estimate;
+}
+
+void add_estimate(const ErrorEstimate &estimate, Summary &summary) {
+  summary.error_estimate = estimate.total;
+  summary.time_error_estimate = estimate.in_time;
+  summary.space_error_estimate = estimate.in_space;
+  if (!estimate.total) {
+    summary.warnings.push_back("the error could not be estimated: " + estimate.failure);
+    return;
+  }
+  // A solution that has decayed below the tolerance is still known to that tolerance.
+  summary.trusted =
+      *estimate.total <= std::max(estimate.solution_size / 10, summary.tolerance.value_or(0) / 2);
+  if (summary.trusted)
+    return;
+  const bool is_in_space = estimate.in_space > estimate.in_time;
+  summary.warnings.push_back(fmt::format(
+      "this result cannot be trusted: its estimated error, {:.3g}, is above a tenth of the "
+      "solution's size, {:.3g}; {}",
+      *estimate.total, estimate.solution_size,
+      is_in_space ? "use more points" : "use a smaller step"));
+}
+
+} // namespace trigwave

@@ -1,0 +1,80 @@
+// Where the search for a tolerance starts: a grid that resolves the data, and a stable step.
+#include "core/norms.h"
+#include "core/spectrum.h"
+#include "runner/initial_values.h"
+#include "runner/trial.h"
+
+#include <algorithm>
+
+namespace trigwave {
+namespace {
+
+/// The points along a direction that leave at most `lost` of the data unrepresented.
+double points_for(const Grid &grid, const Vectors &unknowns, int direction, double lost) {
+  std::vector<double> amplitudes;
+  for (const Vector &values : unknowns) {
+    const Spectrum own = spectrum(grid, values, direction);
+    amplitudes.resize(own.amplitudes.size());
+    std::ranges::transform(amplitudes, own.amplitudes, amplitudes.begin(), std::plus());
+  }
+  std::size_t kept = amplitudes.size();
+  for (double tail = 0; kept > 0 && (tail += amplitudes[kept - 1]) <= lost;)
+    --kept;
+  return grid.axes[direction].is_periodic() ? 2.0 * kept : kept + 1.0;
+}
+
+/// The data is sampled finely, so that no narrow pulse is missed, and more finely if it needs
+/// that. Where its spectrum falls slowly the search starts from a rough picture, and refines.
+PointCounts first_points(const Case &run, const Resources &resources, const Trials &trials) {
+  const int dimension = run.dimension();
+  const std::size_t finest = std::array{1 << 16, 1024, 128}[dimension - 1];
+  const bool is_spectral = run.make_discretization()->order() == Discretization::spectral;
+  for (std::size_t size = std::array{4096, 256, 64}[dimension - 1];; size *= 2) {
+    PointCounts counts{1, 1, 1};
+    for (int d = 0; d < dimension; ++d)
+      counts[d] = run.domain[d].is_periodic() ? size : size + 1;
+    const Grid grid = uniform_grid(run, counts, resources.communicator);
+    const Vectors data = finite_values(run, grid);
+    const double scale = solution_size(data, grid.communicator);
+
+    bool is_sampled_well = true;
+    for (int d = 0; d < dimension; ++d) {
+      const double rough = points_for(grid, data, d, std::max(1e-2 * scale, run.tolerance));
+      const double fine = points_for(grid, data, d, std::max(1e-12 * scale, run.tolerance / 4));
+      const double wanted = is_spectral ? std::min(fine, 8 * rough) : 3 * rough;
+      is_sampled_well = is_sampled_well && wanted < 0.75 * size;
+      counts[d] = trials.good_points(d, std::clamp<double>(wanted, dimension == 1 ? 64 : 16, size));
+    }
+    if (is_sampled_well || size >= finest)
+      return counts;
+  }
+}
+
+} // namespace
+
+double Trials::stable_step(const Numerics &numerics) const {
+  require_memory(run, numerics, resources);
+  const std::unique_ptr<Discretization> space = run.make_discretization();
+  space->set_up({numerics.points, resources.communicator});
+  return 0.8 * run.make_integrator(numerics.integrator)->step_limit(System(*run.problem, *space));
+}
+
+Numerics first_numerics(const Case &run, const Resources &resources) {
+  const TrialObserver nobody;
+  const Trials trials(run, resources, nobody);
+  Numerics numerics = run.numerics(run.points ? *run.points : first_points(run, resources, trials),
+                                   run.integrator_name.value_or("Exponential Adams"),
+                                   run.step_size.value_or(run.end_time - run.start_time));
+  if (run.step_size) {
+    // A step too long for the multistep method may still suit the paper's.
+    if (!run.integrator_name && *run.step_size > trials.stable_step(numerics))
+      numerics.integrator = "Gautschi composition";
+    return numerics;
+  }
+  constexpr int fewest_steps = 16;
+  numerics.step_size = std::min(numerics.step_size / fewest_steps, trials.stable_step(numerics));
+  numerics.step_size = trials.schedule(numerics).step_size();
+  return numerics;
+}
+
+} // namespace trigwave

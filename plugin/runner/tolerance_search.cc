@@ -1,0 +1,226 @@
+// The search for numerics that meet a tolerance. Each round runs a candidate and a finer run. If
+// they are too far apart, a third run tells the error in time from that in space, and the orders
+// of convergence give the next candidate. Several times are compared, not only the last.
+#include "core/norms.h"
+#include "runner/trial.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace trigwave {
+namespace {
+
+/// A candidate and its errors: the largest over the times compared.
+struct Round {
+  Numerics numerics;
+  ErrorEstimate at_end;
+  double error = 0, in_time = 0, in_space = 0;
+  double earliest_error = 0;
+  double size = 0; ///< of the solution
+};
+
+double largest_distance(const Trial &trial, const Trial &reference) {
+  double largest = 0;
+  for (std::size_t i = 0; i < trial.samples.size(); ++i)
+    largest = std::max(largest, distance(trial.samples[i], reference.samples[i]));
+  return largest;
+}
+
+class Search {
+public:
+  Search(const Case &described, const Resources &available, const TrialObserver &observer)
+      : run(described), resources(available), trials(run, resources, observer) {}
+
+  Choice operator()() {
+    constexpr int most_rounds = 24;
+    Numerics candidate = first_numerics(run, resources);
+    std::optional<Round> best;
+    std::optional<Round> round;
+    for (int count = 0; count < most_rounds; ++count) {
+      round = attempt(candidate);
+      if (round && is_met(*round))
+        return {candidate, round->at_end, ""};
+      stalls = round && best && is_stalled(*round, *best) ? stalls + 1 : 0;
+      if (round && (!best || round->error < best->error || is_saturated(*best)))
+        best = round;
+      const std::optional<Numerics> next = round ? after(*round) : after_blow_up(candidate);
+      if (!next || !is_affordable(candidate, *next))
+        break;
+      candidate = *next;
+    }
+    if (!round && (!best || is_saturated(*best)))
+      return {blown_numerics, std::nullopt, ""};
+    return {best->numerics, best->at_end, shortfall(*best)};
+  }
+
+private:
+  bool is_met(const Round &round) const { return round.error <= run.tolerance / 2; }
+
+  /// An error as large as the solution says nothing of how far there is to go.
+  static bool is_saturated(const Round &round) { return round.error > round.size / 10; }
+
+  static bool is_stalled(const Round &round, const Round &best) {
+    return round.error > 0.7 * best.error &&
+           (best.error < 1e-7 * best.size || round.earliest_error < 1e-12 * round.size);
+  }
+
+  /// Empty if a run blew up.
+  std::optional<Round> attempt(const Numerics &numerics) {
+    const Refinement finer = trials.refinement(numerics);
+    const int samples =
+        total(finer.in_both.points) * run.problem->field_names().size() < 4e6 ? 8 : 1;
+    const Trial trial = trials(numerics, "trying", samples);
+    work = trial.work;
+    if (first_work == 0)
+      first_work = work;
+    if (note_blow_up(trial))
+      return std::nullopt;
+    const Trial reference = trials(finer.in_both, "checking", samples);
+    if (note_blow_up(reference))
+      return std::nullopt;
+
+    Round round{numerics};
+    for (const Solution &sample : trial.samples)
+      round.size = std::max(round.size, solution_size(sample.fields, resources.communicator));
+    // Two runs that happen to agree in every bit are still not exact.
+    const double round_off = 4 * std::numeric_limits<double>::epsilon() * round.size;
+    round.error = finer.factor * largest_distance(trial, reference) + round_off;
+    round.earliest_error = distance(trial.samples[0], reference.samples[0]);
+    round.at_end.total =
+        finer.factor * distance(trial.samples.back(), reference.samples.back()) + round_off;
+    round.at_end.solution_size = solution_size(trial.samples.back().fields, resources.communicator);
+    if (is_met(round))
+      return round;
+
+    const Trial in_time = trials(finer.in_time, "checking", samples);
+    round.in_time =
+        in_time.blow_up_time ? round.error : finer.time_factor * largest_distance(trial, in_time);
+    round.in_space =
+        in_time.blow_up_time ? round.error : finer.factor * largest_distance(in_time, reference);
+    return round;
+  }
+
+  /// Counts how often in a row a blow-up has kept its time, as the equation's own does.
+  bool note_blow_up(const Trial &trial) {
+    if (!trial.blow_up_time)
+      return false;
+    const double after = *trial.blow_up_time - run.start_time;
+    const double slack = 0.02 * after + 16 * trial.numerics.step_size;
+    repeated_blow_ups =
+        has_blown_up && std::abs(after - blown_after) <= slack && slack < 0.2 * after
+            ? repeated_blow_ups + 1
+            : 0;
+    has_blown_up = true;
+    blown_after = after;
+    blown_numerics = trial.numerics;
+    return true;
+  }
+
+  /// The step is shortened first; a blow-up that outlasts that gets more points too.
+  std::optional<Numerics> after_blow_up(const Numerics &numerics) {
+    if (repeated_blow_ups >= 3 || (run.step_size && run.points))
+      return std::nullopt;
+    const bool is_persistent = repeated_blow_ups > 0 || run.step_size;
+    return refined(numerics, is_persistent ? 1.5 : 1, 1.5);
+  }
+
+  std::optional<Numerics> after(const Round &round) const {
+    // Aim well inside the tolerance: another round costs far more than a few steps or points.
+    const bool is_spectral = trials.space_order() == Discretization::spectral;
+    const double target = std::max(run.tolerance, 1e-14 * round.size);
+    double time_aim = target * (is_spectral ? 0.25 : 0.2);
+    double space_aim = target * (is_spectral ? 0.1 : 0.2);
+    // What is set by hand puts a floor under the error, far below which the rest need not go.
+    if (run.points)
+      time_aim = round.in_space < target / 2 ? std::min(time_aim, (target / 2 - round.in_space) / 2)
+                                             : round.in_space / 4;
+    if (run.step_size)
+      space_aim = round.in_time < target / 2 ? std::min(space_aim, (target / 2 - round.in_time) / 2)
+                                             : round.in_time / 4;
+
+    const int time_order = run.make_integrator(round.numerics.integrator)->order();
+    const double steps =
+        run.step_size ? 1 : growth(round.in_time, time_aim, round.size, time_order);
+    const double points =
+        run.points ? 1 : growth(round.in_space, space_aim, round.size, trials.space_order());
+    if (stalls >= 2 || (steps == 1 && points == 1))
+      return std::nullopt;
+    return refined(round.numerics, points, steps);
+  }
+
+  /// By how much a resolution must grow to take an error down to the aim.
+  static double growth(double error, double aim, double size, int order) {
+    if (error <= aim)
+      return 1;
+    if (error > size / 10)
+      return 2;
+    // A spectral error falls like exp(−a × points).
+    if (order == Discretization::spectral)
+      return std::clamp(std::log(size / aim) / std::log(size / error), 1.1, 2.0);
+    return std::clamp(std::pow(error / aim, 1.0 / order), 1.1, order > 4 ? 3.0 : 8.0);
+  }
+
+  std::optional<Numerics> refined(Numerics numerics, double points, double steps) const {
+    if (!run.points && points > 1)
+      for (int d = 0; d < run.dimension(); ++d)
+        numerics.points[d] = trials.good_points(d, points * numerics.points[d]);
+    if (!fits_in_memory(run, trials.refinement(numerics).in_both, resources))
+      return std::nullopt;
+    if (!run.step_size) {
+      numerics.step_size = std::min(numerics.step_size / steps, trials.stable_step(numerics));
+      numerics.step_size = trials.schedule(numerics).step_size();
+    }
+    return numerics;
+  }
+
+  /// The bound is in work, not in seconds, so that a search always takes the same course.
+  bool is_affordable(const Numerics &last, const Numerics &next) const {
+    const double more = total(next.points) / total(last.points) * last.step_size / next.step_size;
+    return work * more <= run.parameters.number("Accuracy/Effort") * std::max(6e8, 30 * first_work);
+  }
+
+  std::string shortfall(const Round &best) const {
+    return fmt::format(
+        "the tolerance {:.3g} was not met, since {}. The best result, which is kept, has an "
+        "estimated error of {:.3g}",
+        run.tolerance, cause(best), best.error);
+  }
+
+  std::string cause(const Round &best) const {
+    const bool is_in_space = best.in_space > best.in_time;
+    if (best.error < 1e-9 * best.size && (stalls > 0 || run.tolerance < 1e-13 * best.size))
+      return "it is below what round-off allows";
+    if (is_in_space && run.points)
+      return "the given Points are too few for it";
+    if (!is_in_space && run.step_size)
+      return "the given Step size is too long for it";
+    if (best.error > 1e4 * best.earliest_error)
+      return "errors grow by many orders during the run, as in chaotic or unstable dynamics; try "
+             "an earlier End time";
+    if (is_in_space && run.make_discretization()->order() == Discretization::spectral)
+      return "more points help only slowly: the data, the solution or its ends are too rough";
+    return "it needs more work or memory than the search may take: use methods of higher order, or "
+           "raise Accuracy/Effort";
+  }
+
+  const Case &run;
+  const Resources &resources;
+  const Trials trials;
+  double work = 0, first_work = 0;
+  int stalls = 0;
+  bool has_blown_up = false;
+  double blown_after = 0;
+  Numerics blown_numerics;
+  int repeated_blow_ups = 0;
+};
+
+} // namespace
+
+Choice choose_numerics(const Case &run, const Resources &resources, const TrialObserver &observer) {
+  if (!run.has_auto_values())
+    return {first_numerics(run, resources)};
+  return Search(run, resources, observer)();
+}
+
+} // namespace trigwave

@@ -1,0 +1,87 @@
+#include "runner/trial.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace trigwave {
+
+Schedule Trials::schedule(const Numerics &numerics) const {
+  return {run.start_time, run.end_time, numerics.interval, numerics.step_size};
+}
+
+Trial Trials::operator()(const Numerics &numerics, const std::string &activity, int samples) const {
+  constexpr double work_worth_tuning = 1e9;
+  const std::int64_t steps = schedule(numerics).steps();
+  const double numbers = total(numerics.points) * run.problem->field_names().size();
+  Simulation simulation(run, numerics, resources, numbers * steps > work_worth_tuning);
+  const std::string description =
+      fmt::format("{}: {} points, {} steps", activity, run.to_text(numerics.points), steps);
+
+  Trial trial{numerics};
+  const std::int64_t gaps = simulation.schedule().snapshots() - 1;
+  std::int64_t passed = 0;
+  while (!simulation.is_finished()) {
+    simulation.advance(simulation.steps_per_moment());
+    observer(description, static_cast<double>(simulation.clock().steps) / steps);
+    if (!simulation.is_finite()) {
+      trial.blow_up_time = simulation.time();
+      break;
+    }
+    if (!simulation.clock().at_snapshot)
+      continue;
+    ++passed;
+    if (passed * samples / gaps > (passed - 1) * samples / gaps)
+      trial.samples.push_back({simulation.layout().grid, simulation.fields()});
+  }
+  const Clock &clock = simulation.clock();
+  const std::int64_t evaluations_per_step =
+      std::max<std::int64_t>(1, clock.evaluations / std::max<std::int64_t>(clock.steps, 500));
+  trial.work = numbers * steps * evaluations_per_step;
+  return trial;
+}
+
+int Trials::space_order() const {
+  const int order = run.make_discretization()->order();
+  const bool is_periodic = std::ranges::all_of(run.domain, &Extent::is_periodic);
+  return order == Discretization::spectral && !is_periodic ? 2 : order;
+}
+
+// FFTW is fastest on a power of two times 1, 3, 5 or 7; between walls, on so many cells.
+std::size_t Trials::good_points(int direction, double wanted) const {
+  const std::unique_ptr<Discretization> space = run.make_discretization();
+  const double wall = run.domain[direction].is_periodic() ? 0 : 1;
+  double cells = std::clamp(std::ceil(wanted - wall), 4.0, 1e9);
+  if (space->order() == Discretization::spectral) {
+    const double unit = std::exp2(std::floor(std::log2(cells)) - 2);
+    cells = unit * std::ceil(cells / unit);
+  }
+  return space->usable_points(direction, static_cast<std::size_t>(cells + wall));
+}
+
+// An error of order p shrinks to q = ratio⁻ᵖ of itself, so the difference shows 1 − q of it.
+Refinement Trials::refinement(const Numerics &numerics) const {
+  const auto ratio_for = [](int order) { return order > 4 ? 1.5 : 2.0; };
+  const auto factor_for = [](double ratio, int order) {
+    return 1 / (1 - std::max(std::pow(ratio, -order), 0.1));
+  };
+  const int time_order = run.make_integrator(numerics.integrator)->order();
+
+  Numerics in_both = numerics;
+  double step_ratio = ratio_for(time_order);
+  for (int d = 0; d < run.dimension(); ++d) {
+    const double wall = run.domain[d].is_periodic() ? 0 : 1;
+    const double cells = numerics.points[d] - wall;
+    in_both.points[d] = good_points(d, ratio_for(space_order()) * cells + wall);
+    step_ratio = std::max(step_ratio, (in_both.points[d] - wall) / cells); // as stable as before
+  }
+  in_both.step_size = schedule(numerics).step_size() / step_ratio;
+  Numerics in_time = numerics;
+  in_time.step_size = in_both.step_size;
+
+  const double time_factor = factor_for(ratio_for(time_order), time_order);
+  return {in_time, in_both, time_factor,
+          std::max(time_factor, factor_for(ratio_for(space_order()), space_order()))};
+}
+
+} // namespace trigwave

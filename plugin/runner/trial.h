@@ -1,0 +1,51 @@
+// Runs that write nothing and serve only to be compared with each other.
+#pragma once
+
+#include "runner/accuracy.h"
+
+namespace trigwave {
+
+struct Trial {
+  Numerics numerics;
+  std::vector<Solution> samples;      ///< at a few snapshots, of which the last is the end
+  std::optional<double> blow_up_time; ///< if there is one, samples are missing
+  double work = 0;                    ///< of the whole run: points × fields × evaluations
+};
+
+/// Finer numerics, whose result is much nearer to the truth.
+struct Refinement {
+  Numerics in_time;   ///< with a shorter step
+  Numerics in_both;   ///< with that step and more points
+  double time_factor; ///< from the difference that they make to the error itself
+  double factor;
+};
+
+class Trials {
+public:
+  Trials(const Case &described, const Resources &available, const TrialObserver &listener)
+      : run(described), resources(available), observer(listener) {}
+
+  /// Keeps up to `samples` solutions. Collective.
+  Trial operator()(const Numerics &numerics, const std::string &activity, int samples) const;
+
+  Refinement refinement(const Numerics &numerics) const;
+
+  /// The order at which the error in space falls: that of the discretization, but between walls
+  /// a cosine or sine series is sure of only the second.
+  int space_order() const;
+
+  /// The first number of points from `wanted` on that the discretization handles well.
+  std::size_t good_points(int direction, double wanted) const;
+
+  /// A step safely below the integrator's limit on the grid. Collective.
+  double stable_step(const Numerics &numerics) const;
+
+  Schedule schedule(const Numerics &numerics) const;
+
+private:
+  const Case &run;
+  const Resources &resources;
+  const TrialObserver &observer;
+};
+
+} // namespace trigwave
