@@ -1,5 +1,6 @@
 // One snapshot of an earlier run's solution.h5. Each rank reads its own slab, when it is needed.
 #include "core/hdf5.h"
+#include "core/memory.h"
 #include "input/sampled_axis.h"
 #include "input/sampled_fields.h"
 
@@ -8,8 +9,6 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
-
-#include <unistd.h>
 
 namespace trigwave {
 namespace {
@@ -21,8 +20,7 @@ bool is_finite(double value) { return std::isfinite(value); }
 /// The shape is all that a small, damaged file needs to ask for any amount of memory.
 void refuse_beyond_memory(double numbers, const std::string &name) {
   constexpr double copies = 4; // while it is interpolated
-  const double memory = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  if (copies * sizeof(double) * numbers > memory)
+  if (copies * sizeof(double) * numbers > available_memory())
     throw InputError(fmt::format("/{} has {} numbers, too many for the memory", name, numbers),
                      "start from a smaller file, or use more machines");
 }

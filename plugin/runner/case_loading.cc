@@ -101,6 +101,36 @@ std::vector<std::string> unselected_plugin_warnings(const std::vector<GivenValue
   return warnings;
 }
 
+/// Formulas are judged by the plugins that read them, which a file with mistakes never reaches.
+/// So they are tried here, unless a mistake may have changed the names that they can use.
+void add_mistakes_in_formulas(const std::vector<GivenValue> &values, const Parameters &parameters,
+                              Mistakes &mistakes) {
+  const auto is_lost_context = [&](const GivenValue &given) {
+    return !parameters.is_given(given.path) &&
+           (given.path == "Dimension" || given.path.starts_with("Problem/") ||
+            given.path.starts_with("Initial data/"));
+  };
+  if (!parameters.is_given("Problem/Name") ||
+      std::any_of(values.begin(), values.end(), is_lost_context))
+    return;
+  try {
+    const Case trial(parameters);
+  } catch (const InputError &error) {
+    const std::string all = error.what();
+    for (const GivenValue &given : values) {
+      const std::size_t begin = all.find(parameters.tree().locate(given.path) + ": ");
+      if (begin == std::string::npos ||
+          parameters.tree().declaration(given.path).pattern.kind != Kind::formulas)
+        continue;
+      // A message goes on for as long as its lines are indented.
+      std::size_t end = all.find('\n', begin);
+      while (end != std::string::npos && all[end + 1] == ' ')
+        end = all.find('\n', end + 1);
+      mistakes.add(given.order, InputError(all.substr(begin, end - begin)));
+    }
+  }
+}
+
 } // namespace
 
 std::vector<LoadedCase> load_cases(const std::filesystem::path &file,
@@ -114,6 +144,8 @@ std::vector<LoadedCase> load_cases(const std::filesystem::path &file,
   order_for_study(values, declared.tree());
   const std::vector<Variant> variants =
       source.variants(values, declared.tree(), CommaRule(values, declared.tree()));
+  if (!source.mistakes.empty())
+    add_mistakes_in_formulas(values, variants.front().parameters, source.mistakes);
   source.mistakes.report();
 
   for (std::string &warning : unselected_plugin_warnings(values, variants, declared.tree()))
