@@ -73,6 +73,7 @@ void Alternatives::count_runs(Mistakes &mistakes) {
   const auto give_up = [&](const GivenValue &at, const InputError &error) {
     mistakes.add(at.order, error);
     run_count = 1;
+    varying.clear();
   };
   for (auto value = varying.rbegin(); value != varying.rend(); ++value)
     for (auto piece = value->second.rbegin(); piece != value->second.rend(); ++piece)

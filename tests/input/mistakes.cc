@@ -43,7 +43,7 @@ TEST_F(MistakenFiles, MistypedNamesGetTheNearest) {
   expect("\nsubsection Discretisation\n set Points = 8\nend",
          {"a.prm:2:", "mean \"Discretization\""});
   expect("subsection Problem\n set Name = Sine-Gordn\nend", {"a.prm:2:", "mean \"Sine-Gordon\""});
-  expect("subsection Weather\n set Rain = 1\nend", {"a.prm:1:", "choose from", "Problem"});
+  expect("subsection Climate\n set Rain = 1\nend", {"a.prm:1:", "choose from", "Problem"});
   expect("{\"Domain\": {\n\"Lowr\": 1}}", {"a.prm:2:", "mean \"Lower\""});
 }
 

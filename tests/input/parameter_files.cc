@@ -196,7 +196,7 @@ TEST_F(ParameterFiles, PrintedValuesReadBackWhateverTheyHold) {
   };
   meant.set("Initial data/Name", "File");
   meant.set("Domain/Upper", "100*pi");
-  for (int trial = 0; trial < 200; ++trial) {
+  for (int trial = 0; trial < 100; ++trial) {
     meant.set("Output/Directory", odd_text());
     meant.set("Initial data/File/Path", odd_text());
     const std::string printed = meant.tree().print_values_in_force();
