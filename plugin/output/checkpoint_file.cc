@@ -134,12 +134,13 @@ public:
     file.close();
 
     if (fs::exists(newest)) {
-      // A second name leaves no moment without a newest checkpoint, where links can be had.
+      // Where a file can have two names, neither checkpoint is missing for a moment.
+      const fs::path link = partial_name(previous);
       std::error_code no_links;
-      fs::remove(previous);
-      fs::create_hard_link(newest, previous, no_links);
-      if (no_links)
-        move_file(newest, previous);
+      fs::remove(link);
+      fs::create_hard_link(newest, link, no_links);
+      move_file(no_links ? newest : link, previous);
+      fs::remove(link); // a rename leaves it if the two are one file, as after a kill right here
     }
     move_file(path, newest);
     if (durable)

@@ -203,13 +203,8 @@ public:
   }
 
   const SolutionMark &flush() {
-    // HDF5 notes the new length before it lengthens the file, and no reader would open it between.
-    hsize_t length = 0;
-    check(H5Fget_filesize(open->file, &length), open->action);
-    communicator.barrier();
-    if (communicator.is_root())
-      if (File bytes(path, File::Mode::update); bytes.size() < length)
-        bytes.resize(length);
+    if (!open->is_shared)
+      lengthen();
     check(H5Fflush(open->file, H5F_SCOPE_LOCAL), open->action);
     for (Series &one : series)
       locate_chunks(one);
@@ -263,6 +258,15 @@ private:
     check(H5Dwrite(one.dataset, H5T_NATIVE_DOUBLE, make_space(count, open->action), stored,
                    H5P_DEFAULT, own),
           open->action);
+  }
+
+  /// A flush notes the new length before it lengthens the file, and no reader would open the file
+  /// between the two. Parallel HDF5 does not tell the length.
+  void lengthen() const {
+    hsize_t length = 0;
+    check(H5Fget_filesize(open->file, &length), open->action);
+    if (File bytes(path, File::Mode::update); bytes.size() < length)
+      bytes.resize(length);
   }
 
   void locate_chunks(Series &one) {
