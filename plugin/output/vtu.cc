@@ -3,8 +3,6 @@
 
 #include "output/files.h"
 
-#include <trigwave/error.h>
-
 #include <deal.II/base/data_out_base.h>
 #include <deal.II/base/multithread_info.h>
 
@@ -148,11 +146,12 @@ public:
         add_to_index(time, fs::exists(directory / "vtu" / name(".pvtu")) ? ".pvtu" : ".vtu");
       ++count;
     }
-    together(grid.communicator.is_root(), [&] {
+    if (grid.communicator.is_root()) {
       fs::create_directories(directory / "vtu");
       write_index();
       remove_later_files();
-    });
+    }
+    grid.communicator.barrier();
   }
 
   void write(const Snapshot &snapshot) {
@@ -162,17 +161,18 @@ public:
       slab.next_planes.push_back(next_plane(snapshot.unknowns[unknown]));
     }
     const bool in_pieces = grid.communicator.size() > 1;
-    together(slab.cells()[0] > 0, [&] {
+    if (slab.cells()[0] > 0) {
       const auto text = std::array{vtu_text<1>, vtu_text<2>, vtu_text<3>}[grid.dimension() - 1];
       write_file(directory / "vtu" / (in_pieces ? piece(grid.communicator.rank()) : name(".vtu")),
                  text(slab, snapshot.time));
-    });
-    together(grid.communicator.is_root(), [&] {
+    }
+    grid.communicator.barrier(); // the index names only complete snapshots
+    if (grid.communicator.is_root()) {
       if (in_pieces)
         write_list_of_pieces(snapshot.time);
       add_to_index(snapshot.time, in_pieces ? ".pvtu" : ".vtu");
       write_index();
-    });
+    }
     ++count;
   }
 
@@ -182,20 +182,6 @@ private:
     return fmt::format("{}{:05}{}", file_prefix, count, ending);
   }
   std::string piece(int rank) const { return name(fmt::format(".{}.vtu", rank)); }
-
-  /// Runs the action on the ranks that take part. If it fails on one, all of them throw.
-  void together(bool takes_part, FunctionRef<void()> action) const {
-    std::string failure;
-    try {
-      if (takes_part)
-        action();
-    } catch (const std::runtime_error &error) {
-      failure = error.what();
-    }
-    if (grid.communicator.any(!failure.empty()))
-      throw Error(failure.empty() ? "another rank cannot write to " + (directory / "vtu").string()
-                                  : failure);
-  }
 
   /// The first plane of the slab that follows this rank's; empty if there is none.
   Vector next_plane(const Vector &field) const {
@@ -223,7 +209,10 @@ private:
         pieces.push_back(piece(rank));
     std::ostringstream text;
     dealii::DataOutBase::write_pvtu_record(text, pieces, names, {}, flags_at(time));
-    write_file(directory / "vtu" / name(".pvtu"), text.str());
+    std::string list = text.str();
+    if (const std::size_t date = list.find("<!--"); date != std::string::npos)
+      list.erase(date, list.find("<VTKFile") - date); // the same run gives the same bytes
+    write_file(directory / "vtu" / name(".pvtu"), list);
   }
 
   void add_to_index(double time, const std::string &ending) {
