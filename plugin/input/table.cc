@@ -62,7 +62,7 @@ bool is_comment(std::string_view line) {
     return line.starts_with(spreadsheet_error);
   };
   constexpr std::array errors = {"#N/A", "#DIV/0!", "#NAME?", "#NUM!", "#REF!", "#VALUE!"};
-  return (line.starts_with('#') || line.starts_with('%')) &&
+  return (line.starts_with('#') || line.starts_with('%') || line.starts_with("```")) &&
          std::none_of(errors.begin(), errors.end(), is_it);
 }
 
@@ -213,7 +213,7 @@ private:
       const std::string &title = header.titles[i];
       if (!header.columns[i] && !title.empty())
         note(header.line, fmt::format("unknown column {} (column {})", cited(title), i + 1),
-             suggest_name(title, table.names));
+             fmt::format("rename or remove it: {}", suggest_name(title, table.names)));
       else if (header.columns[i] && std::count(header.columns.begin(), header.columns.begin() + i,
                                                header.columns[i]) > 0)
         note(header.line,
@@ -222,13 +222,16 @@ private:
     }
   }
 
+  /// Directly below the header, and with a word for each column that is neither a number nor a
+  /// name.
   bool is_row_of_units(std::string_view row, std::size_t line) {
-    if (line != header.line + 1)
+    if (line != header.line + 1 || separator_of(row))
       return false;
     const auto &units = cells.of(row, header.separator);
-    return std::all_of(units.begin(), units.end(), [](std::string_view unit) {
-      return unit.empty() || unit.starts_with('[') || unit.starts_with('(');
-    });
+    return units.size() == header.titles.size() &&
+           std::none_of(units.begin(), units.end(), [&](std::string_view unit) {
+             return cell_value(unit) || column_of(unit) || folded(unit) == "nan";
+           });
   }
 
   void add_row(std::string_view row, std::size_t line) {
@@ -262,7 +265,7 @@ private:
     else if (!value)
       note(line,
            fmt::format("{} in the column {} is not a finite number", cited(cell), cited(title)),
-           "write a number, without a thousands separator");
+           "write a finite number such as -1234.5, without a unit or a thousands separator");
     else if (line_with_comma == 0 && cell.find(',') != std::string_view::npos)
       line_with_comma = line;
     else if (line_with_point == 0 && cell.find('.') != std::string_view::npos)

@@ -135,14 +135,26 @@ TEST_F(DataFiles, AsSpreadsheetsNumPyAndMatlabWriteThem) {
     return '"' + replaced(text, "\n", "\"\n\"") + '"';
   };
   for (const std::string &table :
-       {replaced(clean, ",", ";"), replaced(clean, ",", "\t"), replaced(clean, ",", "   "),
-        replaced(clean, ",", " , "), replaced(clean, ",", "\u00a0"), replaced(clean, "-", "−"),
-        with_commas(replaced(clean, ",", ";")), with_commas(replaced(clean, ",", "\t")),
-        with_commas(replaced(clean, ",", " ")), with_commas(quoted(replaced(clean, ",", "\",\""))),
-        quoted(clean), replaced(clean, "\n", ",,\n\n,,,,\n"), "," + replaced(clean, "\n", "\n,"),
+       {replaced(clean, ",", ";"),
+        replaced(clean, ",", "\t"),
+        replaced(clean, ",", "   "),
+        replaced(clean, ",", " , "),
+        replaced(clean, ",", "\u00a0"),
+        replaced(clean, "-", "−"),
+        with_commas(replaced(clean, ",", ";")),
+        with_commas(replaced(clean, ",", "\t")),
+        with_commas(replaced(clean, ",", " ")),
+        with_commas(quoted(replaced(clean, ",", "\",\""))),
+        quoted(clean),
+        replaced(clean, "\n", ",,\n\n,,,,\n"),
+        "," + replaced(clean, "\n", "\n,"),
         "sep=,\nPlot of u against x\n2024\n# x is in metres\n\n" + clean + "# the end\n",
-        "# x u u_t\n" + rows, "#x,u,u_t\n# x is in metres\n" + replaced(rows, ",", " "),
-        "% X, U, U_T\n" + rows, "x [m],u(x),u_t (1/s)\n" + rows, "x,u,u_t\n[m],[1],[1/s]\n" + rows})
+        "# x u u_t\n" + rows,
+        "#x,u,u_t\n# x is in metres\n" + replaced(rows, ",", " "),
+        "% X, U, U_T\n" + rows,
+        "x [m],u(x),u_t (1/s)\n" + rows,
+        "x,u,u_t\n[m],-,1/s\n" + rows,
+        "```csv\n" + clean + "```\n"})
     EXPECT_EQ(read(table), meant) << table;
   EXPECT_EQ(read(",x,u\n0,-4,1d0\n1,0,3\n", {2})[0], (Vector{1, 3}));
 }
