@@ -15,6 +15,7 @@
 #include <thread>
 
 #include <dlfcn.h>
+#include <malloc.h>
 #include <mpi.h>
 #include <p4est_base.h>
 
@@ -37,6 +38,14 @@ void hold_library_threads() {
   for (const char *name : {"openblas_set_num_threads", "MKL_Set_Num_Threads"})
     if (void *function = dlsym(RTLD_DEFAULT, name))
       reinterpret_cast<void (*)(int)>(function)(1);
+}
+
+/// As it loads, one of deal.II's libraries tells malloc never to give memory back. The holes that
+/// snapshots leave in the heap would then add half to the memory of a large run.
+void return_freed_arrays() {
+  mallopt(M_MMAP_MAX, 1 << 16);
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
 }
 
 std::string message_for(const std::exception &error) {
@@ -134,6 +143,7 @@ private:
 
 Launch::Launch() : ranks(is_one_of_several_ranks() ? std::make_unique<Ranks>() : nullptr) {
   hold_library_threads();
+  return_freed_arrays();
 }
 
 Launch::~Launch() = default;

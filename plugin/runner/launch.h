@@ -7,8 +7,8 @@
 
 namespace trigwave {
 
-/// Starts MPI if a launcher has started several ranks, and holds the libraries' own thread pools
-/// to one thread. One of the two functions that end it must be called.
+/// Starts MPI if a launcher has started several ranks, and keeps the libraries from taking
+/// threads or memory. One of the two functions that end it must be called.
 class Launch {
 public:
   Launch();

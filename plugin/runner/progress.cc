@@ -41,7 +41,7 @@ void Progress::show(const std::string &activity, double fraction) {
   const bool is_due = is_terminal
                           ? waited > 0.1
                           : (waited > 5 && fraction >= printed_fraction + 0.1) || waited > 3600;
-  if (!is_due || fraction == first_fraction)
+  if (!is_due || fraction == first_fraction || fraction == 1)
     return;
   const std::string time_left =
       duration_in_words(since_beginning.seconds() * (1 - fraction) / (fraction - first_fraction));
@@ -74,6 +74,7 @@ void Progress::say(const std::string &line) {
     return;
   erase_bar();
   std::cerr << line + '\n';
+  since_printing.lap();
 }
 
 void Progress::warn(const std::string &warning) {
