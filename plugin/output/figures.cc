@@ -1,5 +1,7 @@
 #include "output/figures.h"
 
+#include "output/typesetting.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -80,7 +82,9 @@ std::string logarithmic_axis(char axis, Range range) {
 }
 
 std::string label(const std::string &what, const std::string &text) {
-  return fmt::format("set {} {} noenhanced\n", what, Gnuplot::quote(text));
+  const bool is_symbol = what == "ylabel" && width_of(text) <= 3;
+  return fmt::format("set {} {} noenhanced{}\n", what, Gnuplot::quote(text),
+                     is_symbol ? " norotate" : "");
 }
 
 /// `number` counts the curves that have a colour.
@@ -89,14 +93,14 @@ std::string style_of(const Curve &curve, std::size_t number) {
   const std::size_t dashes = 1 + number / colours.size() % 5;
   switch (curve.points.size() == 1 ? Curve::Style::marked : curve.style) {
   case Curve::Style::faint:
-    return "lines lw 3 lc rgb '#a8adb5'";
+    return "lines lw 2.5 lc rgb '#a8adb5'";
   case Curve::Style::dashed:
-    return "lines lw 2.5 dt (6,4) lc rgb '#202020'";
+    return "lines lw 2 dt (6,4) lc rgb '#202020'";
   case Curve::Style::marked:
-    return fmt::format("linespoints lw 3 dt {} pt {} ps 2.2 lc rgb '{}'", dashes,
+    return fmt::format("linespoints lw 2.5 dt {} pt {} ps 1.9 lc rgb '{}'", dashes,
                        marks[number % marks.size()], colour);
   default:
-    return fmt::format("lines lw 3 dt {} lc rgb '{}'", dashes, colour);
+    return fmt::format("lines lw 2.5 dt {} lc rgb '{}'", dashes, colour);
   }
 }
 
@@ -104,13 +108,13 @@ std::string style_of(const Curve &curve, std::size_t number) {
 std::string legend(const LinePlot &plot) {
   std::size_t longest = 0;
   for (const Curve &curve : plot.curves)
-    longest = std::max(longest, curve.label.size());
+    longest = std::max(longest, width_of(curve.label));
   const std::string look = "noenhanced Left reverse samplen 1.5";
   if (plot.curves.size() * (longest + 6) < 64)
     return fmt::format("set key {} tmargin right horizontal\n", look);
   return fmt::format("set key {} {} font ',{}'\n", look,
                      longest > 24 ? "below left vertical maxrows 6" : "outside right top",
-                     longest > 24 || plot.curves.size() > 16 ? 14 : 17);
+                     longest > 24 || plot.curves.size() > 16 ? 12 : 14);
 }
 
 /// A picture cut short by a full disk or a crash lacks its format's last bytes.
@@ -145,7 +149,7 @@ void Figures::begin(const Canvas &canvas, bool is_animated) {
 }
 
 std::size_t Figures::add(const LinePlot &plot) {
-  begin({1360, 765, 20}, false);
+  begin({1120, 630, 17}, false);
   const bool has_marks = std::ranges::any_of(
       plot.curves, [](const Curve &curve) { return curve.style == Curve::Style::marked; });
   script += plot.x.is_logarithmic ? logarithmic_axis('x', range_of(plot, 0))

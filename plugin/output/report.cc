@@ -69,6 +69,9 @@ Polyline history(const ReportRecord &record, std::size_t column) {
   Polyline points;
   for (const auto &entry : record.content.deviations.entries)
     points.push_back({entry.last_time, entry.item[column]});
+  // The round-off in the initial data would only stretch the axis.
+  if (points.size() > 1 && points[0][1] < 1e-3 * points[1][1])
+    points.erase(points.begin());
   return points;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace trigwave {
 namespace {
@@ -136,12 +137,14 @@ Shades::Shades(const Envelope &cut) : Shades(outstanding(cut)) {}
 
 void Shades::merge(const Shades &later) {
   const std::size_t size = levels.size();
-  double mean = 0;
-  for (std::size_t i = 0; i < size; ++i)
-    mean += (*this)[i] / size;
+  const auto mean_of = [&](const Shades &row) {
+    return row.largest / 127 * (std::accumulate(row.levels.begin(), row.levels.end(), 0.0) / size);
+  };
+  const double background = std::min({mean_of(*this), mean_of(later)},
+                                     [](double a, double b) { return std::abs(a) < std::abs(b); });
   std::vector<double> values(size);
   for (std::size_t i = 0; i < size; ++i)
-    values[i] = farther((*this)[i], later[i], mean);
+    values[i] = farther((*this)[i], later[i], background);
   *this = Shades(values);
 }
 

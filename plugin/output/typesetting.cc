@@ -51,6 +51,10 @@ std::string in_three_digits(std::optional<double> value) {
   return value ? fmt::format("{:.2e}", *value) : "";
 }
 
+std::size_t width_of(const std::string &text) {
+  return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xc0) != 0x80; });
+}
+
 std::string printable(const std::string &text) {
   std::string result = boost::locale::conv::utf_to_utf<char>(text);
   std::ranges::replace_if(

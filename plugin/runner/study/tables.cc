@@ -34,10 +34,6 @@ std::string short_name(const std::string &key, const std::vector<std::string> &k
   return is_ambiguous ? section + "/" + name : name;
 }
 
-std::size_t width_of(const std::string &text) {
-  return std::ranges::count_if(text, [](unsigned char byte) { return (byte & 0xc0) != 0x80; });
-}
-
 std::string escaped_for_latex(const std::string &text) {
   static const std::map<char, std::string> commands{{'\\', "\\textbackslash{}"},
                                                     {'~', "\\textasciitilde{}"},
