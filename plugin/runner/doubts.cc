@@ -119,7 +119,7 @@ std::vector<std::string> doubts_after(const Case &run, double first_unresolved_s
                                       double largest_unresolved_share) {
   // Noise makes the share waver; data that was unresolved from the start has had its warning.
   const bool is_uneven = run.signal_to_noise || first_unresolved_share > resolved_share;
-  const double limit = std::max(resolved_share, is_uneven ? 5 * first_unresolved_share : 0);
+  const double limit = std::max(resolved_share, is_uneven ? 20 * first_unresolved_share : 0);
   if (!run.points || largest_unresolved_share <= limit)
     return {};
   return {fmt::format("the solution outgrew the grid: the shortest waves came to hold {:.1e} of "

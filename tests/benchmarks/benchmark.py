@@ -1,0 +1,202 @@
+"""Measures every speed and memory target, each as a ratio taken side by side in this run.
+
+Usage: benchmark.py BUILD_FOLDER [PART...], where a part is peers, steps, scaling or memory.
+The part work-precision, which is not run by default, redraws the figure in docs/.
+"""
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+BENCHMARK = ROOT / "parameter_files" / "benchmark.prm"
+COLLISION = ROOT / "parameter_files" / "collision.prm"
+CUBE = HERE / "cube.prm"
+ONE_CORE = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
+REPEATS = 3
+
+
+@dataclass
+class Result:
+    solve: float
+    error: float
+    wall: float = 0
+    peak_bytes: float = 0
+
+
+class Bench:
+    """Runs the programs in a scratch folder, and keeps the score."""
+
+    def __init__(self, build: Path, scratch: Path) -> None:
+        self.build, self.scratch, self.missed = build, scratch, 0
+
+    def judge(self, what: str, value: float, target: float, at_least: bool = False) -> None:
+        is_met = value >= target if at_least else value <= target
+        self.missed += not is_met
+        bound = f"{'≥' if at_least else '≤'} {target:.3g}"
+        print(f"  {what:<62} {value:9.3g}  {bound:<8} {'ok' if is_met else 'MISSED'}", flush=True)
+
+    def trigwave(self, file: Path, settings: Sequence[str] = (), options: Sequence[str] = (),
+                 launcher: Sequence[str] = ()) -> Result:
+        folder = self.scratch / "results"
+        command = [*launcher, str(self.build / "trigwave"), str(file), "--quiet", "--overwrite",
+                   "--output", str(folder), *options, *(f"--set={value}" for value in settings)]
+        began = time.perf_counter()
+        process = subprocess.Popen(command)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - began
+        if status != 0:
+            sys.exit(f"failed: {' '.join(command)}")
+        summary = json.loads((folder / "summary.json").read_text())
+        return Result(summary["seconds"]["solve"], summary["error"], wall, 1024 * usage.ru_maxrss)
+
+
+def peer(script: str, *arguments: object) -> Result:
+    command = [*ONE_CORE, sys.executable, "-B", str(HERE / "peers" / script), *map(str, arguments)]
+    answer = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+    return Result(answer["solve_seconds"], answer["error"])
+
+
+def best(solvers: dict[str, Callable[[], Result]], repeats: int = REPEATS) -> dict[str, Result]:
+    """The solvers take turns, so that a busy moment does not fall on one alone."""
+    rounds = [{name: solve() for name, solve in solvers.items()} for _ in range(repeats)]
+    return {name: Result(min(r[name].solve for r in rounds), rounds[0][name].error,
+                         min(r[name].wall for r in rounds)) for name in solvers}
+
+
+def peers(bench: Bench) -> None:
+    print("The collision to an error of 1e-8, on one core")
+    results = best({
+        "trigwave": lambda: bench.trigwave(BENCHMARK, launcher=ONE_CORE),
+        "trigwave, all on auto": lambda: bench.trigwave(COLLISION, launcher=ONE_CORE),
+        "SciPy DOP853": lambda: peer("scipy_dop853.py"),
+        "XMDS2 ARK89": lambda: peer("xmds2_ark89.py")})
+    for name, result in results.items():
+        bench.judge(f"error of {name}, solved in {result.solve:.3f} s", result.error, 1e-8)
+    faster = min(results["SciPy DOP853"].solve, results["XMDS2 ARK89"].solve)
+    ours = results["trigwave"]
+    bench.judge("the faster peer's solve / ours", faster / ours.solve, 8, at_least=True)
+    bench.judge("our whole command / the faster peer's solve", ours.wall / faster, 0.5)
+    bench.judge("all on auto, with trials and estimate / the faster peer's solve",
+                results["trigwave, all on auto"].solve / faster, 1)
+
+
+def steps(bench: Bench) -> None:
+    print("The cost of a step")
+    command = [*ONE_CORE, str(bench.build / "tests" / "benchmark_steps"), "--benchmark_format=json",
+               "--benchmark_min_time=0.1", "--benchmark_repetitions=7",
+               "--benchmark_enable_random_interleaving=true"]
+    output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+    runs: list[dict[str, Any]] = [
+        run for run in json.loads(output)["benchmarks"] if run["run_type"] == "iteration"]
+    if any(run.get("error_occurred") for run in runs):
+        sys.exit("a timed run blew up")
+
+    def cost(name: str) -> float:
+        return float(min(run["real_time"] for run in runs if run["name"] == f"{name}/real_time"))
+
+    def overhead(name: str) -> float:
+        return cost(f"step/{name}") / cost(f"bare/{name}")
+
+    gautschi = cost("step/collision/2048")
+    bench.judge(f"Gautschi, N = 3, 2048 points ({gautschi / 1000:.1f} µs) / 8 bare transforms",
+                overhead("collision/2048"), 1.3)
+    bench.judge("allocations while stepping, in one dimension",
+                sum(run.get("allocations", 0) for run in runs
+                    if run["name"].startswith(("step/collision/2048", "step/adams", "step/diff",
+                                               "step/elements", "step/cubic", "step/sine"))), 0)
+    ratios = [overhead(f"collision/{2**power}") for power in (10, 11, 12, 14, 16, 18, 20)]
+    print("  that ratio from 2^10 to 2^20 points:", " ".join(f"{r:.2f}" for r in ratios))
+    bench.judge("its largest value / that at 2^10", max(ratios) / ratios[0], 1.5)
+    bench.judge("leapfrog on second-order differences / Fourier Gautschi",
+                cost("step/differences") / gautschi, 1)
+    bench.judge("leapfrog on cubic elements / Fourier Gautschi", cost("step/elements") / gautschi, 3)
+    for force in ("cubic", "sine"):
+        bench.judge(f"typed equation / module, {force} force",
+                    cost(f"step/{force}/typed") / cost(f"step/{force}/module"), 1.3)
+    bench.judge("Gautschi, Klein-Gordon, 128³ points / 2 bare transforms", overhead("cube"), 1.5)
+
+
+def scaling(bench: Bench) -> None:
+    print("Threads and ranks")
+    mpirun = ["mpirun", "-n", "2", *(["--allow-run-as-root"] if os.geteuid() == 0 else [])]
+    no_files = ["Output/Formats=none"]
+    line = ["Discretization/Points=2048", "Time stepping/Step size=0.01"]
+    results = best({
+        "one": lambda: bench.trigwave(CUBE, no_files, ["--threads=1"]),
+        "threads": lambda: bench.trigwave(CUBE, no_files, ["--threads=2"]),
+        "ranks": lambda: bench.trigwave(CUBE, no_files, ["--threads=1"], mpirun),
+        "line": lambda: bench.trigwave(BENCHMARK, line),
+        "line, one": lambda: bench.trigwave(BENCHMARK, line, ["--threads=1"])}, 5)
+    one = results["one"].solve
+    bench.judge("speed-up of two threads at 128³", one / results["threads"].solve, 1.6, True)
+    bench.judge("speed-up of two ranks at 128³", one / results["ranks"].solve, 1.4, True)
+    bench.judge("2048 points: the default / --threads 1, within the clock's noise",
+                results["line"].solve / results["line, one"].solve, 1.05)
+
+
+def memory(bench: Bench) -> None:
+    print("Memory")
+    idle = bench.trigwave(CUBE, ["Discretization/Points=8", "Initial data/Formulas/Values=u=1"])
+    cube = bench.trigwave(CUBE)
+    bench.judge("doubles a point at 128³, beyond a run on 8³",
+                (cube.peak_bytes - idle.peak_bytes) / 8 / 128**3, 8)
+    often = ["Output/Interval=0.5", "Output/Formats=hdf5, report", "Time stepping/Step size=0.025"]
+    short, long = (bench.trigwave(BENCHMARK, [*often, f"Time stepping/End time={end}"])
+                   for end in (200, 2000))
+    bench.judge("ten times the length and the snapshots / once", long.peak_bytes / short.peak_bytes,
+                1.1)
+
+
+def work_precision(bench: Bench) -> None:
+    def ours(name: str, points: int, count: int) -> Result:
+        settings = [f"Time stepping/Name={name}", f"Discretization/Points={points}",
+                    f"Time stepping/Step size=200/{count}"]
+        return best({"": lambda: bench.trigwave(BENCHMARK, settings, launcher=ONE_CORE)})[""]
+
+    curves = {
+        "trigwave: Exponential Adams": [
+            ours("Exponential Adams", *setting)
+            for setting in ((1024, 3200), (1280, 4000), (1536, 5400), (1792, 7200), (2048, 10000))],
+        "trigwave: Gautschi composition": [
+            ours("Gautschi composition", *setting)
+            for setting in ((1024, 1400), (1280, 2400), (1536, 4000), (1792, 7000))],
+        "trigwave: Gautschi": [ours("Gautschi", 1024, count) for count in (40000, 160000)],
+        "XMDS2 ARK89": [peer("xmds2_ark89.py", *setting)
+                        for setting in ((1024, 1e-2), (1280, 5e-4), (1728, 2e-6))],
+        "SciPy DOP853": [peer("scipy_dop853.py", *setting)
+                         for setting in ((1024, 1e-7), (1280, 1e-9), (1728, 1e-11))]}
+    figure = ROOT / "docs" / "images" / "work-precision.png"
+    script = ["set terminal pngcairo size 800,520 font 'sans,12'", f"set output '{figure}'",
+              "set logscale xy", "set format y '10^{%T}'", "set grid", "set key below",
+              "set xlabel 'seconds of solving, on one core'", "set ylabel 'error at t = 200'",
+              "plot " + ", ".join(f"'-' with linespoints lw 2 pt {5 + 2 * i} title '{name}'"
+                                  for i, name in enumerate(curves))]
+    for name, results in curves.items():
+        print(name, [(f"{r.solve:.3f} s", f"{r.error:.1e}") for r in results])
+        script += [f"{result.solve} {result.error}" for result in results] + ["e"]
+    subprocess.run(["gnuplot"], input="\n".join(script), text=True, check=True)
+
+
+def main() -> None:
+    parts = {"peers": peers, "steps": steps, "scaling": scaling, "memory": memory,
+             "work-precision": work_precision}
+    wanted = sys.argv[2:] or list(parts)[:-1]
+    if len(sys.argv) < 2 or not set(wanted) <= set(parts):
+        sys.exit(__doc__)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(Path(sys.argv[1]).resolve(), Path(scratch))
+        for name in wanted:
+            parts[name](bench)
+    if bench.missed:
+        sys.exit(f"targets missed: {bench.missed}")
+
+
+if __name__ == "__main__":
+    main()
