@@ -35,12 +35,14 @@ public:
   int order() const override { return nodes; }
   double vectors_per_field() const override { return 1.25 * nodes + 4; }
 
+  // The limit depends on the forces too; this one is what the coupled system's collisions allow.
   // Damping is explicit here, and the stable range of γτ about halves with each order. The formula
   // is within a tenth below the limits that the recurrence's eigenvalues give for orders 2 to 12.
   double step_limit(const System &system) const override {
     const double frequency =
         std::max(system.largest_frequency(), system.largest_transport_frequency());
-    const double for_waves = system.is_free() ? Integrator::step_limit(system) : 2 / frequency;
+    const double turn = 2 / std::pow(3, std::max(0, nodes - 8));
+    const double for_waves = system.is_free() ? Integrator::step_limit(system) : turn / frequency;
     return std::min(for_waves, std::ldexp(3.4 + 0.3 * nodes, -nodes) / system.largest_damping());
   }
 

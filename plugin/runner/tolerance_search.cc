@@ -44,13 +44,14 @@ public:
       stalls = round && best && is_stalled(*round, *best) ? stalls + 1 : 0;
       if (round && (!best || round->error < best->error || is_saturated(*best)))
         best = round;
-      const std::optional<Numerics> next = round ? after(*round) : after_blow_up(candidate);
+      const std::optional<Numerics> next =
+          round ? after(*round) : after_blow_up(candidate, best.has_value());
       if (!next || !is_affordable(candidate, *next))
         break;
       candidate = *next;
     }
     if (!round && (!best || is_saturated(*best)))
-      return {blown_numerics, std::nullopt, ""};
+      return {*blown_numerics, std::nullopt, ""};
     return {best->numerics, best->at_end, shortfall(*best)};
   }
 
@@ -108,21 +109,26 @@ private:
     const double after = *trial.blow_up_time - run.start_time;
     const double slack = 0.02 * after + 16 * trial.numerics.step_size;
     repeated_blow_ups =
-        has_blown_up && std::abs(after - blown_after) <= slack && slack < 0.2 * after
+        blown_numerics && std::abs(after - blown_after) <= slack && slack < 0.2 * after
             ? repeated_blow_ups + 1
             : 0;
-    has_blown_up = true;
+
     blown_after = after;
-    blown_numerics = trial.numerics;
+    if (!run.step_size || !blown_numerics)
+      blown_numerics = trial.numerics;
     return true;
   }
 
-  /// The step is shortened first; a blow-up that outlasts that gets more points too.
-  std::optional<Numerics> after_blow_up(const Numerics &numerics) {
-    if (repeated_blow_ups >= 3 || (run.step_size && run.points))
+  /// The step is shortened first; a blow-up that outlasts that gets more points too. A given step
+  /// can only be made stable by fewer points.
+  std::optional<Numerics> after_blow_up(const Numerics &numerics, bool has_result) const {
+    if (repeated_blow_ups >= 3)
       return std::nullopt;
-    const bool is_persistent = repeated_blow_ups > 0 || run.step_size;
-    return refined(numerics, is_persistent ? 1.5 : 1, 1.5);
+    if (!run.step_size)
+      return refined(numerics, repeated_blow_ups > 0 ? 1.5 : 1, 1.5);
+    if (run.points || has_result || numerics.points[0] <= 16)
+      return std::nullopt;
+    return refined(numerics, 0.7, 1);
   }
 
   std::optional<Numerics> after(const Round &round) const {
@@ -162,7 +168,7 @@ private:
   }
 
   std::optional<Numerics> refined(Numerics numerics, double points, double steps) const {
-    if (!run.points && points > 1)
+    if (!run.points && points != 1)
       for (int d = 0; d < run.dimension(); ++d)
         numerics.points[d] = trials.good_points(d, points * numerics.points[d]);
     if (!fits_in_memory(run, trials.refinement(numerics).in_both, resources))
@@ -193,7 +199,7 @@ private:
       return "it is below what round-off allows";
     if (is_in_space && run.points)
       return "the given Points are too few for it";
-    if (!is_in_space && run.step_size)
+    if (run.step_size && (!is_in_space || blown_numerics))
       return "the given Step size is too long for it";
     if (best.error > 1e4 * best.earliest_error)
       return "errors grow by many orders during the run, as in chaotic or unstable dynamics; try "
@@ -209,9 +215,9 @@ private:
   const Trials trials;
   double work = 0, first_work = 0;
   int stalls = 0;
-  bool has_blown_up = false;
+
   double blown_after = 0;
-  Numerics blown_numerics;
+  std::optional<Numerics> blown_numerics;
   int repeated_blow_ups = 0;
 };
 

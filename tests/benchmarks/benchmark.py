@@ -116,7 +116,8 @@ def steps(bench: Bench) -> None:
     bench.judge("its largest value / that at 2^10", max(ratios) / ratios[0], 1.5)
     bench.judge("leapfrog on second-order differences / Fourier Gautschi",
                 cost("step/differences") / gautschi, 1)
-    bench.judge("leapfrog on cubic elements / Fourier Gautschi", cost("step/elements") / gautschi, 3)
+    bench.judge("leapfrog on cubic elements / Fourier Gautschi",
+                cost("step/elements") / gautschi, 3)
     for force in ("cubic", "sine"):
         bench.judge(f"typed equation / module, {force} force",
                     cost(f"step/{force}/typed") / cost(f"step/{force}/module"), 1.3)

@@ -170,8 +170,19 @@ Values adams(int order) {
 }
 
 TEST(ExponentialAdams, ShowsItsOrderFromItsOwnStart) {
-  for (int order = 2; order <= 12; ++order)
+  for (int order = 2; order <= 8; ++order)
     EXPECT_GT(observed_order(adams(order), order < 7 ? 400 : 140), order - 0.5) << order;
+
+  // The higher orders are at round-off on the collision as soon as they are stable.
+  const Values wave{
+      {"Problem/Name", "Equations"},
+      {"Problem/Equations/Equations", "u_tt = u_xx - u - u^3 - 8*sin(3*t) + sin(3*t)^3"},
+      {"Initial data/Name", "Formulas"},
+      {"Initial data/Formulas/Values", "u = sin(3*t); u_t = 3*cos(3*t)"},
+      {"Accuracy/Exact solution", "u = sin(3*t)"},
+      {"Discretization/Points", "4"}};
+  for (int order = 9; order <= 12; ++order)
+    EXPECT_GT(observed_order(with(wave, adams(order)), 60), order - 0.5) << order;
 }
 
 TEST(ExponentialAdams, SnapshotsAtAnyTimeCostNoAccuracy) {
