@@ -1,0 +1,38 @@
+// Whole runs inside the test's process, and the files that they leave.
+#pragma once
+
+#include "runner/run.h"
+#include "support/paths.h"
+
+#include <map>
+
+namespace trigwave::testing {
+
+/// A sine-Gordon breather on 256 points, for 100 steps and 11 snapshots, without a report.
+std::filesystem::path write_small_case(const ScratchFolder &folder);
+
+/// run_case() for the file's only case.
+Outcome run_file(const std::filesystem::path &file, const std::filesystem::path &directory,
+                 const std::vector<std::string> &overrides = {}, RunOptions options = {});
+
+/// The same with --resume.
+Outcome resume_file(const std::filesystem::path &file, const std::filesystem::path &directory,
+                    const std::vector<std::string> &overrides = {});
+
+/// Arrays of numbers by name.
+using Arrays = std::map<std::string, std::vector<double>>;
+
+/// Every dataset of an HDF5 file, and every column of a CSV file of numbers.
+Arrays read_datasets(const std::filesystem::path &file);
+Arrays read_columns(const std::filesystem::path &file);
+
+/// Infinite unless the two have the same names and sizes.
+double largest_difference(const Arrays &a, const Arrays &b);
+
+/// The content of every file below a folder, by its relative path.
+std::map<std::string, std::string> read_folder(const std::filesystem::path &folder);
+
+/// The message of the InputError that the action throws; empty if it throws none.
+std::string refusal_of(const std::function<void()> &action);
+
+} // namespace trigwave::testing
