@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace trigwave {
 namespace {
@@ -178,10 +179,10 @@ private:
     }
     const GivenValue given{*path, value, statements.origin(statements.list[order]), order};
     const auto [entry, is_first] = files.back().statement_of.emplace(*path, order);
-    const Statement &first = statements.list[entry->second];
-    if (!is_first && !mean_the_same(given, {*path, first.value, given.origin}))
+    const Statement &before = statements.list[std::exchange(entry->second, order)];
+    if (!is_first && !mean_the_same(given, {*path, before.value, given.origin}))
       note(fmt::format("\"{}\" is set twice: to {} in line {}, and to {} here", *path,
-                       cited(first.value), first.line, cited(value)),
+                       cited(before.value), before.line, cited(value)),
            "remove one of the two, or write {a|b} to run both");
     warn_if_include_overrides(given);
     assign(given);

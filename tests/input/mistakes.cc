@@ -158,6 +158,7 @@ TEST_F(Limits, OfSize) {
   expect("include b.prm", {"a.prm:1:", "limit", "16 MiB"});
   expect("set Output/Directory = " + std::string(limits::statement_bytes, 'a'),
          {"a.prm:1:", "limit"});
+  expect("set Initial data/File/Path = " + std::string(5000, 'a'), {"a.prm:1:", "4096 bytes"});
   EXPECT_EQ(message(repeated(line, limits::statements - 2)), "");
   expect(repeated(line, limits::statements), {"limit of 500000"});
 }

@@ -1,34 +1,14 @@
-// Initial data from tables and from earlier solutions, against the functions that they sample.
-#include "core/hdf5.h"
+// Initial data from tables, against the function that they sample.
+#include "data_files.h"
 #include "encodings.h"
 #include "input/limits.h"
-#include "runner/initial_values.h"
-#include "support/refusal.h"
-#include "support/runner.h"
-#include "support/runs.h"
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <numbers>
 #include <random>
 
 namespace trigwave::testing {
 namespace {
-
-constexpr double pi = std::numbers::pi;
-
-/// With the period 8 in each direction.
-double wave(double x, double y = 0, double z = 0) {
-  return std::exp(std::sin(pi * x / 4)) + std::cos(pi * (x + y) / 4) * (2 + std::sin(pi * z / 4));
-}
-
-std::vector<double> even(double first, double spacing, int count) {
-  std::vector<double> points;
-  for (int i = 0; i < count; ++i)
-    points.push_back(first + i * spacing);
-  return points;
-}
 
 std::string table_on(const std::vector<double> &points, int digits = 17) {
   std::string text = "x,u,u_t\n";
@@ -38,47 +18,6 @@ std::string table_on(const std::vector<double> &points, int digits = 17) {
 }
 
 const std::string clean = table_on(even(-4, 0.25, 32));
-
-class DataFiles : public ::testing::Test {
-protected:
-  Parameters parameters(const std::filesystem::path &file) const {
-    return make_parameters(with({{"Problem/Name", "Sine-Gordon"},
-                                 {"Initial data/Name", "File"},
-                                 {"Initial data/File/Path", file},
-                                 {"Domain/Lower", "-4"},
-                                 {"Domain/Upper", "4"}},
-                                settings));
-  }
-
-  Vectors fill(const Case &run, const PointCounts &points) {
-    grid = uniform_grid(run, points, {});
-    return finite_values(run, grid);
-  }
-
-  Vectors read(const std::string &table, const PointCounts &points = {50}) {
-    return fill(Case(parameters(folder.write("a.csv", table))), points);
-  }
-
-  /// The largest difference from wave() on the last grid.
-  double error(const Vector &values) const {
-    double largest = 0;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      std::array<double, 3> x{};
-      for (int d = 0; d < grid.dimension(); ++d)
-        x[d] = grid.axes[d].points[grid.indices(i)[d]];
-      largest = std::max(largest, std::abs(values[i] - wave(x[0], x[1], x[2])));
-    }
-    return largest;
-  }
-
-  std::string message(const std::string &table) {
-    return refusal([&] { read(table); });
-  }
-
-  ScratchFolder folder;
-  Values settings;
-  Grid grid;
-};
 
 TEST_F(DataFiles, AreExactWhereThePointsCoincideAndSpectralBetween) {
   EXPECT_EQ(error(read(clean, {32})[0]), 0);
@@ -237,104 +176,11 @@ TEST_F(DataFiles, HaveLimits) {
   EXPECT_EQ(message(std::string(limits::lines_above_header, '\n') + clean), "");
   EXPECT_TRUE(says(message(std::string(limits::lines_above_header + 1, '\n') + clean),
                    {"first 1000 lines"}));
+  const std::string long_title = std::string(limits::table_line_bytes, 'a') + '\n';
+  EXPECT_TRUE(says(message(long_title + long_title + clean), {"no header"}));
   resize_file(folder.path() / "a.csv", limits::table_bytes + 1);
   EXPECT_TRUE(says(refusal([&] { const Case run(parameters(folder.path() / "a.csv")); }),
                    {"limit of 256 MiB"}));
-}
-
-class EarlierSolutions : public DataFiles {
-protected:
-  /// The linear wave equation has the period 8 here, so it ends as it began, up to its error.
-  std::filesystem::path run_first(std::vector<std::string> arguments = {}) const {
-    folder.write("first.prm", R"(set Problem/Name = Klein-Gordon
-      set Problem/Klein-Gordon/Mass = 0
-      set Initial data/Name = Formulas
-      set Initial data/Formulas/Values = u = exp(sin(pi*x/4)) + 2*cos(pi*x/4)
-      set Domain/Lower = -4
-      set Domain/Upper = 4
-      set Discretization/Points = 48
-      set Time stepping/Name = Gautschi
-      set Time stepping/Step size = 0.1
-      set Time stepping/End time = 8
-      set Output/Interval = 2
-      set Output/Formats = hdf5, csv)");
-    arguments.insert(arguments.end(), {"first.prm", "--output", "first"});
-    const Ended ended = run_trigwave(arguments, folder.path());
-    EXPECT_EQ(ended.exit_code, 0) << ended.err;
-    return folder.path() / "first/solution.h5";
-  }
-
-  std::string refusal_of(const std::filesystem::path &file, const Values &changes) {
-    settings = changes;
-    return refusal([&] { fill(Case(parameters(file)), {8, 8}); });
-  }
-};
-
-TEST_F(EarlierSolutions, GiveTheChosenSnapshotAlsoAfterTheFileIsGone) {
-  const auto file = run_first();
-  const Case last(parameters(file));
-  settings = {{"Initial data/File/Time", "4"}};
-  const Case halfway(parameters(file));
-
-  EXPECT_TRUE(
-      says(refusal_of(file, {{"Initial data/File/Time", "4.5"}}), {"no snapshot", "nearest is 4"}));
-  EXPECT_TRUE(says(refusal_of(file, {{"Domain/Upper", "5"}}), {"/x", "not cover"}));
-  EXPECT_TRUE(says(refusal_of(file, {{"Dimension", "2"}}), {"/y", "Dimension"}));
-  EXPECT_TRUE(
-      says(refusal_of(file, {{"Problem/Name", "Coupled Klein-Gordon"}}), {"Path:", "/psi_1"}));
-
-  remove(file);
-  EXPECT_LT(error(fill(last, {70})[0]), 1e-12);
-  const Vector u = fill(halfway, {70})[0];
-  for (std::size_t i = 0; i < u.size(); ++i)
-    EXPECT_NEAR(u[i], wave(grid.axes[0].points[i] + 4), 1e-12);
-}
-
-TEST_F(EarlierSolutions, OfFiniteElementsReadBackFromHdf5AndCsv) {
-  const auto file = run_first({"--set", "Discretization/Name=Finite element"});
-  const Vectors from_hdf5 = fill(Case(parameters(file)), {16});
-  EXPECT_LT(error(from_hdf5[0]), 1e-3);
-  std::vector<std::filesystem::path> tables;
-  for (const auto &entry : std::filesystem::directory_iterator(file.parent_path() / "csv"))
-    tables.push_back(entry);
-  ASSERT_EQ(tables.size(), 5U);
-  EXPECT_EQ(fill(Case(parameters(*std::max_element(tables.begin(), tables.end()))), {16}),
-            from_hdf5);
-}
-
-TEST_F(EarlierSolutions, SkipUnwrittenRowsAndRefuseNewerOrDamagedFiles) {
-  const auto file = run_first();
-  const auto edit = [&](auto change) {
-    change(hdf5::Handle(H5Fopen(file.c_str(), H5F_ACC_RDWR, H5P_DEFAULT), "edit the file"));
-  };
-  hdf5::start();
-  edit([](const hdf5::Handle &opened) {
-    const std::array<double, 5> times = {0, 2, 4, NAN, NAN};
-    H5Dwrite(hdf5::open_dataset(opened, "time"), H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
-             times.data());
-  });
-  EXPECT_NEAR(fill(Case(parameters(file)), {8})[0][0], wave(0), 1e-12);
-
-  edit([](const hdf5::Handle &opened) { hdf5::set_attribute(opened, "format_version", 2); });
-  EXPECT_TRUE(says(refusal_of(file, {}), {"solution.h5", "format_version is 2"}));
-  resize_file(file, 1000);
-  EXPECT_TRUE(says(refusal_of(file, {}), {"Path:", "solution.h5", "cannot read"}));
-}
-
-TEST_F(EarlierSolutions, AreReadInSlabsUnderMpi) {
-  const std::vector<std::string> plane = {"--set", "Dimension=2", "--set",
-                                          "Discretization/Points=40, 6"};
-  const auto file = run_first(plane);
-  const Ended ended =
-      run_trigwave({"first.prm", "--output", "second", "--set", "Dimension=2", "--set",
-                    "Discretization/Points=45, 8", "--set", "Initial data/Name=File", "--set",
-                    "Initial data/File/Path=first/solution.h5"},
-                   folder.path(), 2);
-  ASSERT_EQ(ended.exit_code, 0) << ended.err;
-  settings = {{"Dimension", "2"}};
-  const Vector u = fill(Case(parameters(folder.path() / "second/solution.h5")), {10, 4})[0];
-  for (std::size_t i = 0; i < u.size(); ++i)
-    EXPECT_NEAR(u[i], wave(grid.axes[0].points[i / 4]), 1e-11);
 }
 
 } // namespace
