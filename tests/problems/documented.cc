@@ -1,5 +1,6 @@
 // The files of parameter_files/equations/, the code of docs/equations.md, and outside plugins.
 #include "core/formula_functions.h"
+#include "runner/case_loading.h"
 #include "runner/plugin_loading.h"
 #include "support/runner.h"
 #include "support/runs.h"
@@ -50,6 +51,21 @@ TEST(Examples, EveryEquationFileRunsWithoutAWarning) {
   EXPECT_GE(files, 8);
 }
 
+TEST(Examples, TheProbeTellsCaptureFromEscape) {
+  std::vector<bool> escapes;
+  for (const LoadedCase &loaded :
+       load_cases(source_directory() / "parameter_files/equations/kink_antikink.prm", {})) {
+    const Case run(loaded.parameters);
+    Simulation simulation(run, run.numerics({384, 1, 1}, "Exponential Adams", 0.02), {});
+    while (!simulation.is_finished())
+      simulation.advance(1000);
+    const double centre = simulation.probe().at(0);
+    EXPECT_TRUE(centre < 0 || centre > 0.9) << centre;
+    escapes.push_back(centre > 0);
+  }
+  EXPECT_EQ(escapes, (std::vector{false, false, true, false, true}));
+}
+
 TEST(Manual, ItsParameterFileRunsAndIsReadAsShown) {
   const ScratchFolder folder;
   folder.write("kink.prm", code_block("prm"));
@@ -79,7 +95,7 @@ TEST(Manual, ItsTablesOfEquationsAreTrue) {
 }
 
 TEST(Manual, ListsEveryFunction) {
-  const std::string rows = from_manual("| functions |", "| limits");
+  const std::string rows = from_manual("| functions |", "\n\n");
   for (const FormulaFunction &function : formula_functions())
     EXPECT_THAT(rows, ContainsRegex(std::string("[` ]").append(function.name).append("[` ]")));
 }
