@@ -14,6 +14,9 @@ namespace {
 /// gnuplot's arithmetic on an axis overflows beyond this, and underflows below its inverse.
 constexpr double largest_shown = 1e290;
 
+constexpr int plot_width = 1120;
+constexpr int plot_height = 630;
+
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and two more.
 constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
                              "#e69f00", "#56b4e9", "#5b3a9b", "#7a5230"};
@@ -87,7 +90,6 @@ std::string label(const std::string &what, const std::string &text) {
                      is_symbol ? " norotate" : "");
 }
 
-/// `number` counts the curves that have a colour.
 std::string style_of(const Curve &curve, std::size_t number) {
   const char *colour = colours[number % colours.size()];
   const std::size_t dashes = 1 + number / colours.size() % 5;
@@ -104,17 +106,25 @@ std::string style_of(const Curve &curve, std::size_t number) {
   }
 }
 
-/// The legend stands above the plot if it is short, where it hides nothing, and else beside it.
-std::string legend(const LinePlot &plot) {
+struct Legend {
+  std::string commands;
+  int extra_height = 0;
+};
+
+/// A legend never hides a curve: it is a line above the plot, or a column beside or above it.
+Legend legend_of(const LinePlot &plot) {
   std::size_t longest = 0;
   for (const Curve &curve : plot.curves)
     longest = std::max(longest, width_of(curve.label));
-  const std::string look = "noenhanced Left reverse samplen 1.5";
-  if (plot.curves.size() * (longest + 6) < 64)
-    return fmt::format("set key {} tmargin right horizontal\n", look);
-  return fmt::format("set key {} {} font ',{}'\n", look,
-                     longest > 24 ? "below left vertical maxrows 6" : "outside right top",
-                     longest > 24 || plot.curves.size() > 16 ? 12 : 14);
+  const std::string key = "set key noenhanced Left reverse samplen 1.5";
+  if (plot.curves.size() * (longest + 6) < 60)
+    return {key + " tmargin right horizontal\n"};
+  if (longest <= 26)
+    return {key + " outside right top font ',14'\n"};
+  const int height = 27 * static_cast<int>(plot.curves.size()) + 20;
+  return {fmt::format("{} at screen 0.1,0.99 left top font ',14'\nset tmargin at screen {}\n", key,
+                      1.0 * plot_height / (plot_height + height)),
+          height};
 }
 
 /// A picture cut short by a full disk or a crash lacks its format's last bytes.
@@ -149,7 +159,8 @@ void Figures::begin(const Canvas &canvas, bool is_animated) {
 }
 
 std::size_t Figures::add(const LinePlot &plot) {
-  begin({1120, 630, 17}, false);
+  const Legend legend = legend_of(plot);
+  begin({plot_width, plot_height + legend.extra_height, 17}, false);
   const bool has_marks = std::ranges::any_of(
       plot.curves, [](const Curve &curve) { return curve.style == Curve::Style::marked; });
   script += plot.x.is_logarithmic ? logarithmic_axis('x', range_of(plot, 0))
@@ -157,15 +168,15 @@ std::size_t Figures::add(const LinePlot &plot) {
   script += plot.y.is_logarithmic ? logarithmic_axis('y', range_of(plot, 1))
                                   : linear_axis('y', range_of(plot, 1), 0.06);
   script += label("title", plot.title) + label("xlabel", plot.x.label) +
-            label("ylabel", plot.y.label) + legend(plot) +
+            label("ylabel", plot.y.label) + legend.commands +
             "set border 3 lw 1.5\nset grid lt 1 lw 1 lc rgb '#e6e8eb'\nplot ";
 
   std::size_t coloured = 0;
   for (const Curve &curve : plot.curves) {
     script += fmt::format("'{}' binary format='%2float64' using 1:2 with {} title {}{}",
                           gnuplot.store(std::as_bytes(std::span(curve.points))),
-                          style_of(curve, coloured), Gnuplot::quote(curve.label),
-                          &curve == &plot.curves.back() ? "\n" : ", ");
+                          style_of(curve, curve.colour.value_or(coloured)),
+                          Gnuplot::quote(curve.label), &curve == &plot.curves.back() ? "\n" : ", ");
     if (curve.style == Curve::Style::line || curve.style == Curve::Style::marked)
       ++coloured;
   }

@@ -16,6 +16,7 @@ struct Curve {
   std::string label;
   std::vector<std::array<double, 2>> points;
   Style style = Style::line;
+  std::optional<std::size_t> colour; ///< to keep one from plot to plot; by default the next
 };
 
 struct LinePlot {

@@ -158,6 +158,15 @@ TEST_F(Studies, GiveAnOrderForPointsAndStepTogetherOnlyIfBothShrinkAlike) {
   EXPECT_NEAR(numbers(out, "order").at(0), 2, 0.1);
 }
 
+TEST_F(Studies, KeepPairedValuesInOneSeriesAndSplitAProduct) {
+  const std::string differences = "Discretization/Name=Finite difference";
+  study({exact, differences, "Discretization/Points={{200|400|800}}",
+         "Time stepping/Step size={{0.004|0.004|0.002}}"});
+  EXPECT_THAT(numbers(out, "order"), Pointwise(DoubleNear(0.1), {2, 2}));
+  study({exact, "Discretization/Points={256|320}", "Time stepping/Step size={0.1|0.05}"});
+  EXPECT_THAT(column(out, "order"), ElementsAre("", Not(""), "", Not("")));
+}
+
 TEST_F(Studies, FindTheTrueErrorsWithAReference) {
   study({exact, three_steps});
   const std::vector<double> true_errors = numbers(out, "error");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <tuple>
 
 namespace trigwave {
@@ -30,25 +31,30 @@ std::optional<double> spacing_ratio(const StudyCase &first, const StudyCase &sec
 }
 
 std::optional<double> refinement(const StudyCase &first, const StudyCase &second) {
+  const auto changes = [&](const char *key) {
+    return first.method.at(key) != second.method.at(key);
+  };
   const double steps = std::log(first.outcome.summary.step_size / second.outcome.summary.step_size);
-  if (second.refined == Refined::step)
-    return steps;
+  if (!changes(points_key))
+    return changes(step_key) ? std::optional(steps) : std::nullopt;
   const std::optional<double> spacings = spacing_ratio(first, second);
-  if (second.refined == Refined::points ||
-      (second.refined == Refined::both && spacings && are_alike(*spacings, steps)))
-    return spacings;
-  return {};
+  return !changes(step_key) || (spacings && are_alike(*spacings, steps)) ? spacings : std::nullopt;
 }
 
-Refined first_refined(const std::vector<StudyCase> &cases, const std::vector<std::size_t> &family) {
-  const Values &first = cases[family[0]].method;
+Refined find_refined(const std::vector<StudyCase> &cases, const std::vector<std::size_t> &family) {
+  std::set<std::string> points;
+  std::set<std::string> steps;
+  std::set<std::pair<std::string, std::string>> pairs;
+  Refined first = Refined::nothing;
   for (const std::size_t i : family) {
-    const bool points = cases[i].method.at(points_key) != first.at(points_key);
-    const bool step = cases[i].method.at(step_key) != first.at(step_key);
-    if (points || step)
-      return points && step ? Refined::both : points ? Refined::points : Refined::step;
+    const Values &method = cases[i].method;
+    points.insert(method.at(points_key));
+    steps.insert(method.at(step_key));
+    pairs.emplace(method.at(points_key), method.at(step_key));
+    if (first == Refined::nothing && pairs.size() > 1)
+      first = points.size() > 1 ? Refined::points : Refined::step;
   }
-  return Refined::nothing;
+  return pairs.size() == points.size() * steps.size() ? first : Refined::both;
 }
 
 /// The cases that differ in nothing but the given keys, in the order of their first members.
@@ -92,7 +98,7 @@ std::vector<std::vector<std::size_t>> find_series(std::vector<StudyCase> &cases)
 
   std::vector<std::vector<std::size_t>> series;
   for (const auto &family : grouped(cases, all, {points_key, step_key, tolerance_key})) {
-    const Refined refined = first_refined(cases, family);
+    const Refined refined = find_refined(cases, family);
     for (const std::size_t i : family)
       cases[i].refined = refined;
     std::ranges::move(grouped(cases, family, refined_keys(refined)), std::back_inserter(series));

@@ -48,6 +48,7 @@ std::vector<Curve> error_curves(const StudyResults &study, const Measure &x) {
   for (const std::vector<std::size_t> &series : study.series) {
     const StudyCase &first = study.cases[series[0]];
     Curve curve{curve_label(study, first, refined_keys(first.refined)), {}, Curve::Style::marked};
+    curve.colour = &series - study.series.data();
     for (const std::size_t i : series)
       if (const StudyCase &one = study.cases[i]; one.error && x(one))
         curve.points.push_back({*x(one), *one.error});
@@ -230,9 +231,9 @@ std::optional<std::string> write_study_report(const std::filesystem::path &file,
     const std::string own_report = one.folder + "/report.html";
     links.push_back(exists(file.parent_path() / own_report) ? own_report : "");
   }
-  Page page(
-      fmt::format("{}: {}", study.is_comparison ? "Comparison" : "Study", fmt::join(stems, ", ")),
-      study.cases[0].outcome.summary.problem);
+  const std::string &problem = study.cases[0].outcome.summary.problem;
+  Page page(study.is_comparison ? "Comparison: " + problem : "Study: " + stems[0],
+            study.is_comparison ? fmt::format("{}", fmt::join(stems, " · ")) : problem);
   add_verdict(page, study);
   page.table(readable_table(study), links);
   add_errors(page, study);

@@ -90,16 +90,16 @@ std::string describe(const Reference &reference, const StudyResults &study) {
 }
 
 std::string describe_orders(const StudyResults &study) {
-  std::set<std::string> kinds;
+  std::set<Refined> kinds;
   for (const StudyCase &one : study.cases)
     if (one.order)
-      kinds.insert(one.refined == Refined::step     ? "the step size"
-                   : one.refined == Refined::points ? "the grid spacing"
-                                                    : "grid spacing and step size together");
-  return kinds.empty() ? ""
-                       : fmt::format("The order is that in {}, against the previous case that "
-                                     "differs in nothing else.",
-                                     fmt::join(kinds, " or in "));
+      kinds.insert(one.refined);
+  if (kinds.empty())
+    return "";
+  return fmt::format("Orders are in {}, against the previous case that differs in nothing else.",
+                     kinds == std::set{Refined::step}     ? "the step size"
+                     : kinds == std::set{Refined::points} ? "the grid spacing"
+                                                          : "the spacing or step that was refined");
 }
 
 /// The file's stem, or its whole path where two stems are alike.
