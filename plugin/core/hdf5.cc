@@ -22,6 +22,8 @@ std::string reason_of_failure() {
     const std::size_t begin = found + quote.size();
     return reason.substr(begin, reason.find('\'', begin) - begin);
   }
+  if (reason == "file write failed") // all that is left of an error in MPI's own output
+    return "the write fell short; is the disk full?";
   return reason.empty() ? "HDF5 gives no reason" : reason;
 }
 

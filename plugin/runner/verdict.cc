@@ -126,7 +126,7 @@ std::string summary_in_words(const Outcome &outcome, const std::filesystem::path
     add("error estimate", estimate_in_words(summary));
   if (summary.error)
     add("error", fmt::format("{:.4e}, against the exact solution", *summary.error));
-  if (!summary.invariants.empty()) {
+  if (outcome.solution && !summary.invariants.empty()) {
     const InvariantHistory &first = summary.invariants.front();
     add(first.name, fmt::format("{:.9g} at first, {:.9g} at last, largest drift {:.1e}",
                                 first.initial, first.final, first.largest_drift));
