@@ -118,7 +118,7 @@ Legend legend_of(const LinePlot &plot) {
     longest = std::max(longest, width_of(curve.label));
   const std::string key = "set key noenhanced Left reverse samplen 1.5";
   if (plot.curves.size() * (longest + 6) < 60)
-    return {key + " tmargin right horizontal\n"};
+    return {key + " tmargin right horizontal width 2\n"};
   if (longest <= 26)
     return {key + " outside right top font ',14'\n"};
   const int height = 27 * static_cast<int>(plot.curves.size()) + 20;
@@ -194,9 +194,17 @@ std::size_t Figures::add(const ColourMap &map) {
 
   // Fixed margins keep the frames of an animation in place, and give the raster its pixels.
   const double left = is_wide ? 0.095 : 0.14;
-  const double right = is_wide ? 0.855 : 0.785;
+  double right = is_wide ? 0.855 : 0.785;
   constexpr double bottom = 0.145;
-  constexpr double top = 0.91;
+  double top = 0.91;
+  // Circles stay round, unless the domain is so slender that nothing would be seen.
+  if (const double aspect = (map.y.upper - map.y.lower) / (map.x.upper - map.x.lower);
+      !is_wide && aspect > 0.2 && aspect < 5) {
+    const double width =
+        std::min((right - left) * canvas.width, (top - bottom) * canvas.height / aspect);
+    right = left + width / canvas.width;
+    top = bottom + aspect * width / canvas.height;
+  }
   script += fmt::format("set lmargin at screen {}\nset rmargin at screen {}\n"
                         "set bmargin at screen {}\nset tmargin at screen {}\n"
                         "set colorbox user origin {},{} size {},{}\n",
@@ -209,10 +217,6 @@ std::size_t Figures::add(const ColourMap &map) {
             linear_axis('y', {map.y.lower, map.y.upper}, 0) + label("xlabel", map.x.label) +
             label("ylabel", map.y.label) +
             fmt::format("set cbrange [{:.17e}:{:.17e}]\nset format cb '%.3h'\n", -limit, limit);
-  // Circles stay round, unless the domain is so slender that nothing would be seen.
-  const double aspect = (map.y.upper - map.y.lower) / (map.x.upper - map.x.lower);
-  if (!is_wide && aspect > 0.2 && aspect < 5)
-    script += "set size ratio -1\n";
 
   for (std::size_t frame = 0; frame < map.titles.size(); ++frame) {
     const Raster raster = map.raster(frame);

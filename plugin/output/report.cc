@@ -75,7 +75,8 @@ Polyline history(const ReportRecord &record, std::size_t column) {
   return points;
 }
 
-void add_histories(Page &page, const ReportRecord &record) {
+/// Returns whether there were errors to draw.
+bool add_histories(Page &page, const ReportRecord &record) {
   const std::vector<std::string> &names = record.layout.invariants;
   // The energy comes first, and is drawn whatever the others do.
   constexpr std::size_t most_invariants = 8;
@@ -94,9 +95,9 @@ void add_histories(Page &page, const ReportRecord &record) {
   page.figure({"", {"t"}, {"drift", true}, drifts},
               "Invariant drift: the distance from the first value" + selection +
                   ". A conserved energy is no proof of accuracy.");
-  page.figure({"", {"t"}, {"error", true}, {{"", history(record, names.size())}}},
-              "Error over time: the sum over the fields of the largest difference from the exact "
-              "solution.");
+  return page.figure({"", {"t"}, {"error", true}, {{"", history(record, names.size())}}},
+                     "Error over time: the sum over the fields of the largest difference from the "
+                     "exact solution.");
 }
 
 void add_spectra(Page &page, const ReportRecord &record) {
@@ -176,9 +177,9 @@ std::optional<std::string> Report::write(const std::filesystem::path &file,
   if (record.snapshots() > 0) {
     add_field_pictures(page, record, summary.status == Status::blow_up);
     page.heading("Accuracy");
-    add_histories(page, record);
+    const bool has_errors = add_histories(page, record);
     add_spectra(page, record);
-    if (!summary.error)
+    if (!has_errors && !summary.error)
       page.paragraph("No exact solution is known for this run, so there is no error over time.");
   }
   add_invariants(page, summary);

@@ -116,8 +116,8 @@ void ReportRecord::add(const Snapshot &snapshot, bool is_last) {
                                          : add_slices(content.fields[i], values, snapshot.time);
   }
   // Nobody announces the last snapshot before a blow-up, but growth gives it away.
-  const bool has_grown = size > 2 * content.size_at_spectrum && size < 1e100;
-  const bool is_due = is_last || snapshots() == 0 || has_grown;
+  const bool is_due = (is_last || snapshots() == 0 || size > 2 * content.size_at_spectrum) &&
+                      (snapshots() == 0 || size < 1e100); // beyond, the transform overflows
   if (ranks.any(ranks.is_root() && is_due)) {
     take_spectra(snapshot);
     content.size_at_spectrum = size;

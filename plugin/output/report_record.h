@@ -50,7 +50,7 @@ struct FieldRecord {
   // In two and three, one slice for each of ReportRecord::slices(). The frames show the first.
   std::array<std::size_t, 3> planes{};
   std::vector<Shades> first_slices, last_slices;
-  Timeline<Shades, 24> frames;
+  Timeline<Shades, 32> frames;
 
   std::vector<Polyline> spectra; ///< one for each direction
 };

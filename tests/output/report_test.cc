@@ -142,9 +142,7 @@ TEST(Report, DrawsAwkwardRuns) {
       {write(layout_of({8}), constant(0), {0, 1, 2}), 4},
       {write(layout_of({8}), constant(1), {1e9, 1e9 + 1}), 4},
       {write(layout_of({8}), constant(1e-310), {0}), 1},
-      {write(layout_of({8}), exploding, {0, 0.001, 0.002, 0.003, 2}, blown_up), 5},
-      // No axis can hold a spectrum of 1e306.
-      {write(layout_of({8}), exploding, {0, 1, 3}, blown_up), 4},
+      {write(layout_of({8}), exploding, {0, 0.001, 0.002, 0.003, 3}, blown_up), 5},
       {write(layout_of({1, 8}), pulse, {0}), 3}};
   for (const auto &[written, pictures] : pages) {
     EXPECT_EQ(written.missing, std::nullopt);

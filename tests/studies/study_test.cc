@@ -206,6 +206,14 @@ TEST_F(Studies, SweepPhysicsWithoutErrorsOrOrders) {
   EXPECT_THAT(read_file(out / "report.html"), HasSubstr("<img alt=\"The last value of the probe"));
 }
 
+TEST_F(Studies, NameASweepByTheConstantThatVaries) {
+  study({"Initial data/Formulas/Constants=b = 1; m = {0.5|0.8}", "Output/Probes=0",
+         "Initial data/Formulas/Values=u_t = b*m/cosh(x)"});
+  EXPECT_THAT(printed, AllOf(HasSubstr("m = 0.8"), Not(HasSubstr("b = 1"))));
+  EXPECT_THAT(column(out, "Initial data/Formulas/Constants")[1], HasSubstr("b = 1"));
+  EXPECT_THAT(read_file(out / "report.html"), HasSubstr(" against m."));
+}
+
 TEST_F(Studies, GoOnAfterABlowUp) {
   const std::string steps = "Time stepping/Step size={0.5|0.05|0.025}";
   const std::vector<std::string> unstable{"Problem/Name=Phi-four", "Time stepping/Name=Leapfrog",

@@ -113,6 +113,32 @@ void share_noise(std::vector<StudyCase> &cases, const RunOptions &options) {
     }
 }
 
+std::string rounded(const std::string &value) {
+  char *rest = nullptr;
+  const double number = std::strtod(value.c_str(), &rest);
+  return value.size() > 12 && *rest == '\0' ? fmt::format("{:.6g}", number) : value;
+}
+
+void abridge_varied_values(std::vector<StudyCase> &cases) {
+  std::map<std::string, std::size_t> cases_with_key;
+  std::map<std::pair<std::string, std::string_view>, std::size_t> cases_with_part;
+  for (const StudyCase &one : cases)
+    for (const auto &[key, value] : one.loaded.varied) {
+      ++cases_with_key[key];
+      for (const std::string_view part : split(value, ';'))
+        ++cases_with_part[{key, part}];
+    }
+  for (StudyCase &one : cases)
+    for (const auto &[key, value] : one.loaded.varied) {
+      std::vector<std::string_view> parts;
+      for (const std::string_view part : split(value, ';'))
+        if (part.find('=') != std::string::npos &&
+            cases_with_part[{key, part}] < cases_with_key[key])
+          parts.push_back(part);
+      one.brief[key] = parts.empty() ? rounded(value) : fmt::format("{}", fmt::join(parts, "; "));
+    }
+}
+
 void add_once(std::vector<std::string> &names, const std::string &name) {
   if (std::ranges::find(names, name) == names.end())
     names.push_back(name);
@@ -139,6 +165,7 @@ std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases, const Ru
     planned.push_back({loaded, fmt::format("case-{:03}", planned.size() + 1), entry->second,
                        values_where(loaded, is_method)});
   }
+  abridge_varied_values(planned);
   validate(planned, options);
   require_same_problems(planned, problems);
   for (StudyCase &one : planned) {
@@ -180,7 +207,9 @@ std::string StudyCase::describe(const std::vector<std::string> &without) const {
   std::vector<std::string> parts;
   for (const auto &[key, value] : loaded.varied)
     if (std::ranges::find(without, key) == without.end())
-      parts.push_back(name_of(key) == "Name" ? value : name_of(key) + " = " + value);
+      parts.push_back(name_of(key) == "Name" || value.find('=') != std::string::npos
+                          ? brief.at(key)
+                          : name_of(key) + " = " + brief.at(key));
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 

@@ -23,6 +23,7 @@ struct StudyCase {
   Values method;           ///< the values in force that say how it is solved
   Domain domain;
   std::size_t fields = 0;
+  Values brief; ///< its varied values for readers: rounded, and of a list only what varies
   double disk_bytes = 0;
 
   // Known once it has run.

@@ -1,6 +1,7 @@
 #include "runner/study/report.h"
 
 #include "core/parameter_tree.h"
+#include "core/spelling.h"
 #include "output/typesetting.h"
 #include "runner/study/orders.h"
 #include "runner/study/tables.h"
@@ -180,7 +181,10 @@ void add_sweep(Page &page, const StudyResults &study) {
     swept.push_back(one.problem + 1);
   for (const std::string &key : keys)
     if (auto values = swept_values(study, key)) {
-      name = name_of(key);
+      // Among constants, "v = 0.2" names the swept one.
+      const Values &brief = study.cases[0].brief;
+      const std::size_t equals = brief.contains(key) ? brief.at(key).find('=') : std::string::npos;
+      name = trimmed(equals == std::string::npos ? name_of(key) : brief.at(key).substr(0, equals));
       swept = std::move(*values);
       break;
     }

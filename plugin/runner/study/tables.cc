@@ -14,7 +14,7 @@ namespace {
 
 constexpr auto beyond_reference_mark = "*";
 
-/// As it was typed in the alternatives; for a key that only other files vary, the value in force.
+/// The case's alternative or, for a key that only other files vary, the value in force.
 std::string value_of(const StudyCase &one, const std::string &key) {
   for (const auto &[varied, value] : one.loaded.varied)
     if (varied == key)
@@ -137,7 +137,9 @@ TextTable readable_table(const StudyResults &study) {
     add_column("file", [&](Row one) { return method_name(study, one); });
   const std::vector<std::string> keys = study.varied_keys();
   for (const std::string &key : keys)
-    add_column(short_name(key, keys), [&](Row one) { return value_of(one, key); });
+    add_column(short_name(key, keys), [&](Row one) {
+      return one.brief.contains(key) ? one.brief.at(key) : value_of(one, key);
+    });
   add_column("unknowns", [](Row one) { return std::to_string(one.unknowns()); });
   add_column("steps", [](Row one) { return std::to_string(one.outcome.summary.steps); });
   add_column("seconds",
