@@ -164,7 +164,12 @@ void add_slice(Page &page, const Grid &grid, const Cut &cut, const std::vector<F
   const int second = cut.directions[1];
   const Axis &horizontal = grid.axes[first];
   const Axis &vertical = grid.axes[second];
-  const std::size_t pixels = frames.size() > 1 ? cut.most_cells * 3 / 2 : ColourMap::square_pixels;
+  // gnuplot's time goes with the pixels, so coarse grids and animations get fewer.
+  const std::size_t points = std::max(horizontal.size(), vertical.size());
+  const std::size_t pixels =
+      frames.size() > 1
+          ? cut.most_cells * 5 / 4
+          : std::clamp(2 * points, ColourMap::square_pixels / 2, ColourMap::square_pixels);
   const Resampling across(horizontal, cut.most_cells, pixels);
   const Resampling up(vertical, cut.most_cells, pixels);
 

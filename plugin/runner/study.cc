@@ -119,6 +119,8 @@ private:
       const StudyCase &one = planned[number];
       if (number < started) {
         take(one, recall(one));
+        if (!results.cases.back().outcome.summary.warnings.empty())
+          announce(number, " gave the warnings above");
         continue;
       }
       stop_if_asked();

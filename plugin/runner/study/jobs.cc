@@ -9,6 +9,7 @@
 #include <cstdio>
 #include <thread>
 
+#include <fcntl.h>
 #include <omp.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -30,6 +31,8 @@ pid_t start(const StudyCase &one, const std::filesystem::path &directory,
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (getppid() != parent)
     _exit(1);
+  // The study repeats the warnings, in order, when it collects the outcome.
+  dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
   try {
     run_case(one.loaded, directory / one.folder, options);
   } catch (...) {
