@@ -41,24 +41,23 @@ public:
   }
 
   void force(const Batch &at, Outputs f) const override {
-    double *potential = f[components - 1];
-    at.for_each([&](auto i) { potential[i] = 2 * (at.r[0][i] - at.u[0][i] * at.u[0][i]); });
-    add_squares(at, at.u.subspan(1), -2, potential);
-    for (std::size_t k = 0; k < components; ++k)
-      at.for_each([&](auto i) { f[k][i] = potential[i] * at.u[k][i]; });
+    for_each_point(at, [&](auto i, auto n) {
+      const double potential = 2 * (at.r[0][i] - sum_of_squares(at.u, i, n));
+      for (std::size_t k = 0; k < n; ++k)
+        f[k][i] = potential * at.u[k][i];
+    });
   }
 
   void flux(const Batch &at, int /*direction*/, Outputs h) const override {
-    at.for_each([&](auto i) { h[0][i] = -2 * at.u[0][i] * at.u[0][i]; });
-    add_squares(at, at.u.subspan(1), -2, h[0]);
+    for_each_point(at, [&](auto i, auto n) { h[0][i] = -2 * sum_of_squares(at.u, i, n); });
   }
 
   void to_shown_fields(const Points &at, Outputs fields) const override {
-    add_squares(at, fields.first(components), -2, fields[components]);
+    at.for_each([&](auto i) { fields[components][i] -= 2 * sum_of_squares(fields, i, components); });
   }
 
   void to_stepped_fields(const Points &at, Outputs fields) const override {
-    add_squares(at, fields.first(components), 2, fields[components]);
+    at.for_each([&](auto i) { fields[components][i] += 2 * sum_of_squares(fields, i, components); });
   }
 
   std::vector<Invariant> invariants() const override {
@@ -81,20 +80,30 @@ public:
 private:
   using Pair = std::pair<std::size_t, std::size_t>;
 
-  /// sum += factor Σ ψ²
-  static void add_squares(const Points &at, Inputs psi, double factor, double *sum) {
-    for (const double *component : psi)
-      at.for_each([=](auto i) { sum[i] += factor * component[i] * component[i]; });
+  /// Calls body(point, N). Up to 8, N is a constant: sums over the components then unroll, and
+  /// the loop over the points takes vector instructions.
+  template <std::size_t n = 1, typename Body> void for_each_point(const Points &at, Body body) const {
+    if constexpr (n > 8)
+      at.for_each([&](auto i) { body(i, components); });
+    else if (components == n)
+      at.for_each([&](auto i) { body(i, std::integral_constant<std::size_t, n>()); });
+    else
+      for_each_point<n + 1>(at, body);
+  }
+
+  /// S
+  static double sum_of_squares(Inputs psi, std::size_t i, std::size_t n) {
+    double sum = 0;
+    for (std::size_t k = 0; k < n; ++k)
+      sum += psi[k][i] * psi[k][i];
+    return sum;
   }
 
   /// Σ (ψ_t² + ψ_x² + ψ²) − S² + Q²/2
   double energy(const Batch &at, std::size_t i) const {
-    double s = 0;
-    double derivatives = 0;
-    for (std::size_t k = 0; k < components; ++k) {
-      s += at.u[k][i] * at.u[k][i];
-      derivatives += at.u_t[k][i] * at.u_t[k][i] + at.gradient_squared[k][i];
-    }
+    const double s = sum_of_squares(at.u, i, components);
+double derivatives = sum_of_squares(at.u_t, i, components);
+for (std::size_t k = 0; k < components; ++k) derivatives += at.gradient_squared[k][i];
     const double q = at.r[0][i] - 2 * s;
     return derivatives + s - s * s + q * q / 2;
   }

@@ -168,14 +168,19 @@ private:
     return coefficients;
   }
 
-  /// Runs a kernel over the grid. Its results pass through the batch arrays, so that they can be
-  /// scaled on the way and may overwrite its inputs.
+  /// Runs a kernel over the grid. Its results pass through the batch arrays if they must be scaled,
+  /// will overwrite its inputs, or are partly unwanted.
   template <typename Kernel> void compute(double t, std::span<Vector> terms, Kernel kernel) const {
     const double scale = space.term_scale();
-    space.grid().for_each_batch(t, [&](const Points &at) {
+const bool is_direct = scale == 1 && terms.data() != wave_values.data() && std::ranges::none_of(terms, &Vector::empty);
+ space.grid().for_each_batch(t, [&](const Points &at) {
       const InputPointers u(wave_values, at);
       const InputPointers r(transport_values, at);
-      const Outputs results = batch_arrays(terms.size());
+      if (is_direct) {
+ kernel(Batch{at, u, r}, OutputPointers(terms, at));
+ return;
+ }
+ const Outputs results = batch_arrays(terms.size());
       kernel(Batch{at, u, r}, results);
       for (std::size_t k = 0; k < terms.size(); ++k)
         if (!terms[k].empty())

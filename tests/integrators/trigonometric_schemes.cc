@@ -173,7 +173,8 @@ TEST(ExponentialAdams, ShowsItsOrderFromItsOwnStart) {
   for (int order = 2; order <= 8; ++order)
     EXPECT_GT(observed_order(adams(order), order < 7 ? 400 : 140), order - 0.5) << order;
 
-  // The higher orders are at round-off on the collision as soon as they are stable.
+  // The higher orders are at round-off on the collision as soon as they are stable. This error
+  // oscillates, so the largest over the run is taken.
   const Values wave{
       {"Problem/Name", "Equations"},
       {"Problem/Equations/Equations", "u_tt = u_xx - u - u^3 - 8*sin(3*t) + sin(3*t)^3"},
@@ -181,8 +182,16 @@ TEST(ExponentialAdams, ShowsItsOrderFromItsOwnStart) {
       {"Initial data/Formulas/Values", "u = sin(3*t); u_t = 3*cos(3*t)"},
       {"Accuracy/Exact solution", "u = sin(3*t)"},
       {"Discretization/Points", "4"}};
-  for (int order = 9; order <= 12; ++order)
-    EXPECT_GT(observed_order(with(wave, adams(order)), 60), order - 0.5) << order;
+  for (int order = 9; order <= 12; ++order) {
+    const auto largest_error = [&](const char *step) {
+      Experiment run(with(with(wave, adams(order)), {{"Time stepping/Step size", step}, {"Output/Interval", "0.2"}}));
+      double largest = 0;
+      while (!run.simulation.is_finished())
+        largest = std::max(largest, *run.next().error);
+      return largest;
+    };
+    EXPECT_GT(std::log2(largest_error("0.1") / largest_error("0.05")), order - 0.5) << order;
+  }
 }
 
 TEST(ExponentialAdams, SnapshotsAtAnyTimeCostNoAccuracy) {

@@ -43,18 +43,19 @@ TRIGWAVE_VECTORIZED void multiply(const Stretch stretch) {
   for (std::size_t g = 0; g < stretch.groups; ++g, at += is_real ? group : 2 * group) {
     std::array<Pack, rows> real{};
     std::array<Pack, rows> imaginary{};
-    for (int column = 0; column < columns; ++column) {
-      const Pack first = load(in[column] + at);
+    #pragma GCC unroll 10
+for (int column = 0; column < columns; ++column) { const Pack first = load(in[column] + at);
       const Pack second = is_real ? first : load(in[column] + at + group);
       const Pack x = is_real ? first : evens(first, second);
       const Pack y = odds(first, second);
-      for (int row = 0; row < rows; ++row, weight += group) {
-        real[row] += load(weight) * x;
-        imaginary[row] += load(weight) * y;
+for (int row = 0; row < rows; ++row, weight += group) {
+const Pack w = load_once(weight);
+ real[row] += w * x;
+ imaginary[row] += w * y;
         if constexpr (arithmetic == Arithmetic::complex_weights) {
           weight += group;
-          real[row] -= load(weight) * y;
-          imaginary[row] += load(weight) * x;
+          const Pack w_imaginary = load_once(weight);
+real[row] -= w_imaginary * y; imaginary[row] += w_imaginary * x;
         }
       }
     }
@@ -68,13 +69,17 @@ TRIGWAVE_VECTORIZED void multiply(const Stretch stretch) {
 
 using Kernel = void (*)(Stretch);
 
-/// The shapes of the Gautschi step are unrolled.
+/// The shapes of the Gautschi step and of the default Adams step are unrolled.
 template <Arithmetic arithmetic> Kernel kernel_for(int rows, int columns) {
+  constexpr bool is_transport = arithmetic == Arithmetic::complex_weights;
+  constexpr int step_rows = is_transport ? 1 : 2;
+  if (rows == step_rows && columns == step_rows + 1)
+    return [](Stretch s) { multiply<arithmetic, step_rows, step_rows + 1>(s); };
+  if (rows == step_rows && columns == step_rows + 8)
+    return [](Stretch s) { multiply<arithmetic, step_rows, step_rows + 8>(s); };
   if (rows == 1)
-    return columns == 2 ? [](Stretch s) { multiply<arithmetic, 1, 2>(s); }
-                        : [](Stretch s) { multiply<arithmetic, 1, 0>(s); };
-  return columns == 3 ? [](Stretch s) { multiply<arithmetic, 2, 3>(s); }
-                      : [](Stretch s) { multiply<arithmetic, 2, 0>(s); };
+    return [](Stretch s) { multiply<arithmetic, 1, 0>(s); };
+  return [](Stretch s) { multiply<arithmetic, 2, 0>(s); };
 }
 
 class DiagonalMatrix final : public OperatorMatrix {
@@ -121,7 +126,7 @@ public:
 
   void apply(Inputs in, Outputs out) const override {
     // All fields use a piece of the table while it is in the cache.
-    constexpr std::size_t piece = 1024;
+    constexpr std::size_t piece = 128;
     const std::size_t pieces = (row_length + piece - 1) / piece;
     parallel_for(table_rows.size() * pieces, 1, [&](std::size_t begin, std::size_t end) {
       for (std::size_t i = begin; i < end; ++i) {

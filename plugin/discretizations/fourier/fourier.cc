@@ -2,6 +2,7 @@
 // cosine series between Neumann walls and a sine series between Dirichlet walls. Every linear
 // operator is then diagonal.
 #include "discretizations/fourier/diagonal_matrix.h"
+#include "discretizations/fourier/pack.h"
 #include "discretizations/fourier/wisdom.h"
 
 #include <algorithm>
@@ -22,6 +23,20 @@ ModeAxis mode_axis(const Grid &grid, int direction, std::size_t first, std::size
     modes.slopes.push_back(2 * k == period ? 0 : modes.wavenumbers.back());
   }
   return modes;
+}
+
+/// out += i (shift + factor × slopes) in, for a row of complex modes.
+TRIGWAVE_VECTORIZED void add_turned(double *out, const double *in, const double *slopes, double factor, double shift,
+                                    std::size_t begin, std::size_t end) {
+  std::size_t mode = begin;
+  for (; mode + 1 < end; mode += 2) {
+    const Pack k = shift + factor * Pack{slopes[mode], slopes[mode], slopes[mode + 1], slopes[mode + 1]};
+    store(out + 2 * mode, load(out + 2 * mode) + k * swap_parts(conjugates(load(in + 2 * mode))));
+  }
+  if (mode < end) {
+    out[2 * mode] -= (shift + factor * slopes[mode]) * in[2 * mode + 1];
+    out[2 * mode + 1] += (shift + factor * slopes[mode]) * in[2 * mode];
+  }
 }
 
 class Fourier final : public Discretization {
@@ -121,9 +136,10 @@ public:
     const auto slope = [=](const ModeAxis &axis, std::size_t i) {
       return (axis.direction == direction ? factor : 0) * axis.slopes[i];
     };
-    for_each_mode(slope, [to = out.data(), from = in.data()](std::size_t mode, double k) {
-      to[2 * mode] -= k * from[2 * mode + 1];
-      to[2 * mode + 1] += k * from[2 * mode];
+    const ModeAxis &along = modes.axes[2];
+    for_each_row([&](std::size_t row, std::size_t begin, std::size_t end) {
+      const std::size_t first = 2 * row * modes.row_length();
+      add_turned(&out[first], &in[first], along.slopes.data(), along.direction == direction ? factor : 0, modes.across(row, slope), begin, end);
     });
   }
 
@@ -191,29 +207,28 @@ private:
                   to + (is_shared() ? i % columns * rows + i / columns : i) * inner);
   }
 
-  /// Calls body(mode, the sum of term(axis, index) over the mode's axes).
-  template <typename Term, typename Body> void for_each_mode(Term term, Body body) const {
+  /// Calls body(row, begin, end) for parts of rows that cover all modes, on all threads.
+  template <typename Body> void for_each_row(Body body) const {
     const std::size_t length = modes.row_length();
     parallel_for(modes.rows() * length, 1024, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t row = begin / length; row * length < end; ++row) {
-        const std::size_t first = row * length;
-        vectorized_for(std::max(begin, first) - first, std::min(end - first, length),
-                       [=, shift = modes.across(row, term), &along = modes.axes[2]](auto i) {
-                         body(first + i, shift + term(along, i));
-                       });
-      }
+      for (std::size_t row = begin / length; row * length < end; ++row)
+        body(row, std::max(begin, row * length) - row * length, std::min(end - row * length, length));
     });
   }
 
-  /// The same for each double of a coefficient vector.
+  /// Calls body(i, the sum of term(axis, index) over its mode's axes) for each entry i.
   template <typename Term, typename Body> void for_each_number(Term term, Body body) const {
-    if (modes.width == 1)
-      for_each_mode(term, body);
-    else
-      for_each_mode(term, [=](std::size_t mode, double value) {
-        body(2 * mode, value);
-        body(2 * mode + 1, value);
-      });
+    for_each_row([&](std::size_t row, std::size_t begin, std::size_t end) {
+      const std::size_t first = row * modes.row_length();
+      const auto sum = [shift = modes.across(row, term), term, &along = modes.axes[2]](auto i) { return shift + term(along, i); };
+      if (modes.width == 1)
+        vectorized_for(begin, end, [=](auto i) { body(first + i, sum(i)); });
+      else
+        vectorized_for(begin, end, [=](auto i) {
+          body(2 * (first + i), sum(i));
+          body(2 * (first + i) + 1, sum(i));
+        });
+    });
   }
 
   Domain domain;

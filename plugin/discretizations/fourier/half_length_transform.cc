@@ -1,6 +1,6 @@
 // A real transform of 2m points as a complex one of m points, z_j = x_2j + i x_2j+1, and one pass
 //
-//   X_k = A + T,  X_m−k = conj(A − T),  with  A, B = Z_k ± conj Z_m−k  and  T = −i e^{−iπk/m} B.
+//   X_k = conj Z_m−k + T,  X_m−k = conj(Z_k − T),  T = W (Z_k − conj Z_m−k),  2W = 1 − i e^{−iπk/m}
 //
 // FFTW's own real transform does the same without FMA. Doing the pass here also scales the result
 // for nothing, and spares the copy that FFTW's backward transform needs, as it destroys its input.
@@ -8,60 +8,81 @@
 #include "discretizations/fourier/pack.h"
 #include "discretizations/fourier/transform.h"
 
-#include <complex>
+#include <algorithm>
 #include <numbers>
+#include <utility>
 
 namespace trigwave {
 namespace {
 
-Pack swap_modes(const Pack &a) { return __builtin_shufflevector(a, a, 2, 3, 0, 1); }
-Pack swap_parts(const Pack &a) { return __builtin_shufflevector(a, a, 1, 0, 3, 2); }
-
 struct Pass {
   const double *in;
   double *out;
-  const double *twiddles; ///< from k = 1 on
+  const double *twiddles; ///< for each two modes, a pack of Re W, Re W and one of −Im W, Im W
   std::size_t half;       ///< m
-  double scale;
-  double sign; ///< −1 conjugates the twiddles, which gives the backward pass
+  double scale;           ///< of the forward pass
 };
 
-/// The modes k and m − k, for begin < k ≤ end.
+/// The modes k and m − k, for 0 < k ≤ m/2 within [begin, end). The backward pass is the forward
+/// one with conjugate twiddles.
+template <bool is_forward>
 TRIGWAVE_VECTORIZED void combine(const Pass pass, std::size_t begin, std::size_t end) {
-  const Pack conjugate{1, -1, 1, -1};
-  const Pack turn = -pass.sign * conjugate;
-  std::size_t k = begin + 1;
-  for (; k < end && 2 * (k + 1) < pass.half; k += 2) {
-    const std::size_t mirror = pass.half - k - 1;
-    const Pack low = load(pass.in + 2 * k);
-    const Pack high = swap_modes(load(pass.in + 2 * mirror));
-    const Pack twiddle = load(pass.twiddles + 2 * (k - 1));
-    const Pack a = low + conjugate * high;
-    const Pack b = low - conjugate * high;
-    const Pack t = b * evens(twiddle, twiddle) + swap_parts(b) * (turn * odds(twiddle, twiddle));
-    store(pass.out + 2 * k, pass.scale * (a + t));
-    store(pass.out + 2 * mirror, swap_modes(pass.scale * conjugate * (a - t)));
+  const double scale = is_forward ? pass.scale : 1;
+  const Pack scaled_conjugate{scale, -scale, scale, -scale};
+  const auto butterfly = [&](const Pack &low, const Pack &high, const Pack &real, const Pack &imaginary) {
+    const Pack a = scale * low;
+    const Pack b = is_forward ? scaled_conjugate * high : conjugates(high);
+    const Pack t = real * (a - b) + (is_forward ? imaginary : -imaginary) * swap_parts(a - b);
+    return std::pair(b + t, conjugates(a - t));
+  };
+  const auto single = [&](std::size_t k) {
+    const double *twiddle = pass.twiddles + 4 * k - 2 * (k % 2);
+    const auto [low, high] = butterfly(load_mode(pass.in + 2 * k), load_mode(pass.in + 2 * (pass.half - k)), load_mode(twiddle), load_mode(twiddle + 4));
+    store_mode(pass.out + 2 * k, low);
+    store_mode(pass.out + 2 * (pass.half - k), high);
+  };
+
+  // Two modes at a time. Their mirrors m − k and m − k − 1 lie in two aligned packs, but each in
+  // the half where it is needed, so blends spare the slow moves between the halves.
+  std::size_t k = begin;
+  if (k == 0) {
+    single(1);
+    k = 2;
   }
-  using Complex = std::complex<double>;
-  const auto *in = reinterpret_cast<const Complex *>(pass.in);
-  auto *out = reinterpret_cast<Complex *>(pass.out);
-  for (; k <= end; ++k) {
-    const Complex twiddle(pass.twiddles[2 * k - 2], pass.sign * pass.twiddles[2 * k - 1]);
-    const Complex a = in[k] + std::conj(in[pass.half - k]);
-    const Complex t = twiddle * (in[k] - std::conj(in[pass.half - k]));
-    out[k] = pass.scale * (a + t);
-    out[pass.half - k] = pass.scale * std::conj(a - t);
+  const std::size_t paired = std::min(end, (pass.half + 1) / 2);
+  if (k + 1 < paired) {
+    std::size_t mirror = 2 * (pass.half - k);
+    Pack above = load_mode(pass.in + mirror);
+    const auto next_mirrors = [&] {
+      const Pack below = load(pass.in + mirror - 4);
+      const auto [low, high] = butterfly(load(pass.in + 2 * k), blend(std::exchange(above, below), below), load(pass.twiddles + 4 * k), load(pass.twiddles + 4 * k + 4));
+      store(pass.out + 2 * k, low);
+      return high;
+    };
+    Pack pending = next_mirrors();
+    store_mode(pass.out + mirror, pending);
+    for (k += 2, mirror -= 4; k + 1 < paired; k += 2, mirror -= 4) {
+      const Pack high = next_mirrors();
+      store(pass.out + mirror, blend(high, pending));
+pending = high;
+    }
+    store_mode(pass.out + mirror + 2, Pack{pending[2], pending[3]});
   }
+  for (; k < end; ++k)
+    single(k);
 }
 
 class HalfLengthTransform final : public Transform {
 public:
   explicit HalfLengthTransform(std::size_t points) : half(points / 2), work(points) {
     layout = {points + 2, 0, points};
-    for (std::size_t k = 1; k <= half / 2; ++k) {
+    twiddles.resize(4 * (half / 2 + 2));
+for (std::size_t k = 0; k <= half / 2; ++k) {
       const long double angle = std::numbers::pi_v<long double> * k / half;
-      twiddles.push_back(static_cast<double>(-std::sin(angle)));
-      twiddles.push_back(static_cast<double>(-std::cos(angle)));
+      double *twiddle = &twiddles[4 * k - 2 * (k % 2)];
+twiddle[0] = twiddle[1] = static_cast<double>((1 - std::sin(angle)) / 2);
+twiddle[4] = static_cast<double>(std::cos(angle) / 2);
+twiddle[5] = -twiddle[4];
     }
   }
 
@@ -76,24 +97,23 @@ public:
   }
 
   void forward(const Vector &values, Vector &coefficients) const override {
-    fftw_execute_dft(forward_plan.get(), as_complex(values.data()), as_complex(work.data()));
-    const double scale = 0.5 / half;
-    run({work.data(), coefficients.data(), twiddles.data(), half, scale / 2, 1});
-    coefficients[0] = scale * (work[0] + work[1]);
-    coefficients[2 * half] = scale * (work[0] - work[1]);
+    fftw_execute_dft(forward_plan.get(), as_complex(values.data()), as_complex(coefficients.data()));
+const double scale = 1.0 / half; // the coefficients are twice those of the series
+run<true>({coefficients.data(), coefficients.data(), twiddles.data(), half, scale});
+coefficients[2 * half] = scale * (coefficients[0] - coefficients[1]);
+coefficients[0] = scale * (coefficients[0] + coefficients[1]);
     coefficients[1] = coefficients[2 * half + 1] = 0;
   }
 
   void backward(const Vector &coefficients, Vector &values, Vector & /*scratch*/) const override {
-    run({coefficients.data(), work.data(), twiddles.data(), half, 1, -1});
-    work[0] = coefficients[0] + coefficients[2 * half];
-    work[1] = coefficients[0] - coefficients[2 * half];
+    run<false>({coefficients.data(), work.data(), twiddles.data(), half, 1});
+    work[0] = (coefficients[0] + coefficients[2 * half]) / 2;
+work[1] = (coefficients[0] - coefficients[2 * half]) / 2;
     fftw_execute_dft(backward_plan.get(), as_complex(work.data()), as_complex(values.data()));
   }
 
 private:
-  void run(const Pass &pass) const {
-    parallel_for(half / 2, 1024, [&](auto begin, auto end) { combine(pass, begin, end); });
+  template <bool is_forward> void run(const Pass &pass) const { parallel_for(half / 2 + 1, 1024, [&](auto begin, auto end) { combine<is_forward>(pass, begin, end); });
   }
 
   std::size_t half;
