@@ -1,6 +1,6 @@
 # The libraries that trigwave uses, gathered in the target trigwave_internals.
 find_package(deal.II 9.4 REQUIRED QUIET)
-find_package(Boost 1.74 REQUIRED COMPONENTS locale program_options)
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
@@ -32,6 +32,6 @@ target_link_libraries(trigwave_deal_ii INTERFACE ${HDF5_HIGH_LEVEL_LIBRARY})
 add_library(trigwave_internals INTERFACE)
 target_include_directories(trigwave_internals INTERFACE ${PROJECT_SOURCE_DIR}/plugin)
 target_link_libraries(trigwave_internals INTERFACE
-  trigwave_deal_ii Boost::locale Boost::program_options fmt::fmt nlohmann_json::nlohmann_json
+  trigwave_deal_ii Boost::program_options fmt::fmt nlohmann_json::nlohmann_json
   OpenMP::OpenMP_CXX ZLIB::ZLIB PkgConfig::GINAC ${FFTW_MPI_LIBRARY} ${FFTW_OPENMP_LIBRARY}
   PkgConfig::FFTW ${CMAKE_DL_LIBS})

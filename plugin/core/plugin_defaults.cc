@@ -69,11 +69,13 @@ void Discretization::from_stored(const double *block, Vector &coefficients) cons
 
 std::optional<std::string> Integrator::doubt(const System &system, double step_size) const {
   const double limit = step_limit(system);
-  if (std::abs(step_size) <= limit)
+  // The limit is that of the linear terms, and coupling to a transport field shifts the speeds.
+  const bool is_coupled = !system.is_free() && !system.transports().empty();
+  if (std::abs(step_size) <= (is_coupled ? 0.9 : 1) * limit)
     return std::nullopt;
-  return fmt::format("the step {:.4g} is beyond this integrator's stability limit on this grid, "
+  return fmt::format("the step {:.4g} is {} this integrator's stability limit on this grid, "
                      "{:.4g}: use a smaller step or fewer points",
-                     step_size, limit);
+                     step_size, std::abs(step_size) > limit ? "beyond" : "near", limit);
 }
 
 void Integrator::attach(System &system, State &state, double step_size) {

@@ -13,6 +13,17 @@ public:
   /// out. Throws when there are more than anyone would read.
   void add(std::size_t order, const InputError &mistake);
 
+  /// Runs a check, and adds the InputError that it may throw after all others.
+  template <typename Check> bool passes(Check check) {
+    try {
+      check();
+      return true;
+    } catch (const InputError &mistake) {
+      add(found.size(), mistake);
+      return false;
+    }
+  }
+
   bool empty() const { return found.empty(); }
 
   /// Throws one InputError with all the mistakes, if there are any.

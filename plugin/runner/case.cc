@@ -2,6 +2,7 @@
 
 #include "core/formula.h"
 #include "core/parameter_tree.h"
+#include "input/mistakes.h"
 #include "runner/schedule.h"
 
 #include <fmt/format.h>
@@ -10,28 +11,6 @@
 
 namespace trigwave {
 namespace {
-
-/// Runs independent checks, and reports all that fail together.
-class Mistakes {
-public:
-  template <typename Check> bool passes(Check check) {
-    try {
-      check();
-      return true;
-    } catch (const InputError &mistake) {
-      messages.emplace_back(mistake.what());
-      return false;
-    }
-  }
-
-  void report() const {
-    if (!messages.empty())
-      throw InputError(fmt::format("{}", fmt::join(messages, "\n")));
-  }
-
-private:
-  std::vector<std::string> messages;
-};
 
 template <typename Value>
 std::vector<Value> per_direction(const Parameters &parameters, const std::string &name,

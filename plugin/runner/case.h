@@ -2,6 +2,7 @@
 #pragma once
 
 #include "output/settings.h"
+#include "runner/schedule.h"
 
 #include <trigwave/initial_data.h>
 #include <trigwave/integrator.h>
@@ -76,6 +77,10 @@ public:
 
   /// Numerics with the given values, and the interval and the noise grid that go with them.
   Numerics numerics(const PointCounts &counts, const std::string &integrator, double step) const;
+
+  Schedule schedule(const Numerics &numerics) const {
+    return {start_time, end_time, numerics.interval, numerics.step_size};
+  }
 
   /// A copy of the parameters with nothing left on auto. It repeats the run.
   Parameters resolved_parameters(const Numerics &numerics) const;

@@ -53,7 +53,7 @@ std::string describe(const LoadedCase &loaded, const Case &run, const Numerics &
   add("domain", domain_in_words(run.domain));
   add("time", fmt::format("from {:g} to {:g}", run.start_time, run.end_time));
 
-  const Schedule schedule = schedule_for(run, numerics);
+  const Schedule schedule = run.schedule(numerics);
   add("space",
       fmt::format("{}, {} points", run.discretization_name, points_in_words(run, numerics)),
       run.points.has_value());

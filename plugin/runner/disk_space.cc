@@ -48,7 +48,7 @@ double disk_needed(const Case &run, const Numerics &numerics) {
   const double per_step = output.probes.empty() ? 0 : (1 + count(output.probes) * fields) * cell;
   const double vectors = count(run.problem->unknown_names()) +
                          fields * run.make_integrator(numerics.integrator)->vectors_per_field();
-  const Schedule schedule = schedule_for(run, numerics);
+  const Schedule schedule = run.schedule(numerics);
   return static_cast<double>(schedule.snapshots()) * per_snapshot +
          static_cast<double>(schedule.steps()) * per_step +
          checkpoints * vectors * points * binary + (output.report ? report : 0);

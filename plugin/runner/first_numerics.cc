@@ -73,7 +73,7 @@ Numerics first_numerics(const Case &run, const Resources &resources) {
   }
   constexpr int fewest_steps = 16;
   numerics.step_size = std::min(numerics.step_size / fewest_steps, trials.stable_step(numerics));
-  numerics.step_size = trials.schedule(numerics).step_size();
+  numerics.step_size = run.schedule(numerics).step_size();
   return numerics;
 }
 

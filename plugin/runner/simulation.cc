@@ -59,8 +59,7 @@ class Simulation::Implementation {
 public:
   Implementation(const Case &described, const Numerics &chosen, const Resources &resources,
                  bool tune, const std::string &tuning)
-      : run(described), numerics(chosen), schedule{run.start_time, run.end_time, numerics.interval,
-                                                   numerics.step_size},
+      : run(described), numerics(chosen), schedule(run.schedule(numerics)),
         space(set_up_space(run, numerics, resources, tune, tuning)),
         system(*run.problem, *space), layout{space->grid(), run.problem->unknown_names(),
                                              run.problem->field_names().size()},
@@ -71,19 +70,24 @@ public:
       probes.emplace_back(layout.grid, place);
     clock.origin = run.start_time;
     load_initial_data();
+    attach_integrator(schedule.step_size());
     observation.emplace(system, [this](std::size_t unknown, Vector &coefficients) {
-      if (integrator)
+      if (has_started())
         integrator->read(unknown, coefficients);
       else
         assign(coefficients, 1, state[unknown]);
     });
   }
 
+  bool has_started() const { return clock.step_size != 0; }
+
   void attach_integrator(double step_size) {
+    if (step_size == attached_step_size)
+      return;
     integrator.reset();
     integrator = run.make_integrator(numerics.integrator);
     integrator->attach(system, state, step_size);
-    clock.step_size = step_size;
+    attached_step_size = step_size;
   }
 
   /// Finds the steps to the next snapshot. The integrator goes on if its step fits them.
@@ -94,16 +98,16 @@ public:
     const auto fits = [&](double step, std::int64_t steps) {
       return std::abs(step * steps - gap) <= schedule.round_off();
     };
-    if (integrator && !clock.at_snapshot) {
+    if (has_started() && !clock.at_snapshot) {
       steps_left = std::llround(gap / clock.step_size);
       if (fits(clock.step_size, steps_left))
         return;
     }
     steps_left = schedule.steps_over(gap);
-    if (integrator && fits(clock.step_size, steps_left))
+    if (has_started() && fits(clock.step_size, steps_left))
       return;
 
-    if (integrator) {
+    if (has_started()) {
       State solution = system.make_state();
       for (std::size_t k = 0; k < solution.size(); ++k)
         integrator->read(k, solution[k]);
@@ -111,8 +115,9 @@ public:
     }
     clock.origin = time;
     clock.steps_since_origin = 0;
-    attach_integrator(fits(schedule.step_size(), steps_left) ? schedule.step_size()
-                                                             : gap / steps_left);
+    clock.step_size =
+        fits(schedule.step_size(), steps_left) ? schedule.step_size() : gap / steps_left;
+    attach_integrator(clock.step_size);
     integrator->start(time);
   }
 
@@ -145,7 +150,8 @@ public:
   SnapshotLayout layout;
   std::optional<std::string> doubt;
   State state;
-  std::unique_ptr<Integrator> integrator; ///< none before the first step
+  std::unique_ptr<Integrator> integrator;
+  double attached_step_size = 0;
   std::optional<Observation> observation;
   std::vector<Probe> probes;
   Clock clock;
@@ -228,22 +234,19 @@ std::vector<Vector *> Simulation::stored_vectors() {
   std::vector<Vector *> vectors;
   for (std::size_t k = 0; k < implementation->state.size(); ++k)
     vectors.push_back(&implementation->state[k]);
-  if (implementation->integrator)
+  if (implementation->has_started())
     std::ranges::copy(implementation->integrator->history(), std::back_inserter(vectors));
   return vectors;
 }
 
 void Simulation::restore(const Clock &clock) {
   implementation->clock = clock;
-  if (clock.step_size != 0)
+  if (implementation->has_started())
     implementation->attach_integrator(clock.step_size);
 }
 
 std::optional<std::string> Simulation::doubt_about_step() const { return implementation->doubt; }
 
-double Simulation::step_limit() const {
-  return implementation->run.make_integrator(implementation->numerics.integrator)
-      ->step_limit(system());
-}
+double Simulation::step_limit() const { return implementation->integrator->step_limit(system()); }
 
 } // namespace trigwave

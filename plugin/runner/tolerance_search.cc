@@ -175,7 +175,7 @@ private:
       return std::nullopt;
     if (!run.step_size) {
       numerics.step_size = std::min(numerics.step_size / steps, trials.stable_step(numerics));
-      numerics.step_size = trials.schedule(numerics).step_size();
+      numerics.step_size = run.schedule(numerics).step_size();
     }
     return numerics;
   }

@@ -6,13 +6,9 @@
 
 namespace trigwave {
 
-Schedule Trials::schedule(const Numerics &numerics) const {
-  return {run.start_time, run.end_time, numerics.interval, numerics.step_size};
-}
-
 Trial Trials::operator()(const Numerics &numerics, const std::string &activity, int samples) const {
   constexpr double work_worth_tuning = 1e9;
-  const std::int64_t steps = schedule(numerics).steps();
+  const std::int64_t steps = run.schedule(numerics).steps();
   const double numbers = total(numerics.points) * run.problem->field_names().size();
   Simulation simulation(run, numerics, resources, numbers * steps > work_worth_tuning);
   const std::string description =
@@ -75,7 +71,7 @@ Refinement Trials::refinement(const Numerics &numerics) const {
     in_both.points[d] = good_points(d, ratio_for(space_order()) * cells + wall);
     step_ratio = std::max(step_ratio, (in_both.points[d] - wall) / cells); // as stable as before
   }
-  in_both.step_size = schedule(numerics).step_size() / step_ratio;
+  in_both.step_size = run.schedule(numerics).step_size() / step_ratio;
   Numerics in_time = numerics;
   in_time.step_size = in_both.step_size;
 

@@ -40,8 +40,6 @@ public:
   /// A step safely below the integrator's limit on the grid. Collective.
   double stable_step(const Numerics &numerics) const;
 
-  Schedule schedule(const Numerics &numerics) const;
-
 private:
   const Case &run;
   const Resources &resources;

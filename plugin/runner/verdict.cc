@@ -40,15 +40,11 @@ void set_status(const Case &run, const RunRecord &record, Summary &summary) {
 
 } // namespace
 
-Schedule schedule_for(const Case &run, const Numerics &numerics) {
-  return {run.start_time, run.end_time, numerics.interval, numerics.step_size};
-}
-
 std::vector<std::string> adjustments(const Case &run, const Numerics &numerics) {
   std::vector<std::string> notes = run.notes;
   if (!run.step_size)
     return notes;
-  const Schedule schedule = schedule_for(run, numerics);
+  const Schedule schedule = run.schedule(numerics);
   const auto differ = [](double a, double b) { return std::abs(a - b) > 1e-6 * std::abs(b); };
   const double step = schedule.step_size();
   if (differ(step, numerics.step_size))
@@ -87,7 +83,7 @@ Summary summarize(const Case &run, const RunRecord &record) {
 
   summary.integrator = numerics.integrator;
   summary.points.assign(numerics.points.begin(), numerics.points.begin() + run.dimension());
-  summary.step_size = schedule_for(run, numerics).step_size();
+  summary.step_size = run.schedule(numerics).step_size();
   summary.notes = adjustments(run, numerics);
   if (record.blow_up.empty())
     for (const std::string &doubt :

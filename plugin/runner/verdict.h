@@ -13,8 +13,6 @@ Summary summarize(const Case &run, const RunRecord &record);
 /// What was adjusted in the case's values, such as a step that does not divide the interval.
 std::vector<std::string> adjustments(const Case &run, const Numerics &numerics);
 
-Schedule schedule_for(const Case &run, const Numerics &numerics);
-
 /// Such as "64 × 32".
 std::string points_in_words(const Case &run, const Numerics &numerics);
 

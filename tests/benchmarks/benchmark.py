@@ -164,7 +164,7 @@ def work_precision(bench: Bench) -> None:
     curves = {
         "trigwave: Exponential Adams": [
             ours("Exponential Adams", *setting)
-            for setting in ((1024, 3200), (1280, 4000), (1536, 5400), (1792, 7200), (2048, 10000))],
+            for setting in ((1024, 3200), (1280, 4000), (1536, 5400), (1792, 6900), (2048, 10000))],
         "trigwave: Gautschi composition": [
             ours("Gautschi composition", *setting)
             for setting in ((1024, 1400), (1280, 2400), (1536, 4000), (1792, 7000))],
