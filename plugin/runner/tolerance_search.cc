@@ -34,11 +34,11 @@ public:
 
   Choice operator()() {
     constexpr int most_rounds = 24;
-    Numerics candidate = first_numerics(run, resources);
+    Numerics candidate = with_better_step(first_numerics(run, resources));
     std::optional<Round> best;
     std::optional<Round> round;
     for (int count = 0; count < most_rounds; ++count) {
-      round = attempt(candidate);
+      round = attempt(candidate, count);
       if (round && is_met(*round))
         return {candidate, round->at_end, ""};
       stalls = round && best && is_stalled(*round, *best) ? stalls + 1 : 0;
@@ -66,9 +66,37 @@ private:
            (best.error < 1e-7 * best.size || round.earliest_error < 1e-12 * round.size);
   }
 
-  /// Empty if a run blew up.
-  std::optional<Round> attempt(const Numerics &numerics) {
-    const Refinement finer = trials.refinement(numerics);
+  /// A grid that resolves the data is often final, but the longest stable step seldom meets a
+  /// tight tolerance. Two runs on that grid correct the step for less than a round costs.
+  Numerics with_better_step(Numerics numerics) const {
+    if (run.step_size || !is_tight() || trials.space_order() != Discretization::spectral)
+      return numerics;
+    for (int count = 0; count < 3; ++count) {
+      const Trial trial = trials(numerics, "trying", 1);
+      if (trial.blow_up_time) {
+        numerics = refined(numerics, 1, 1.5).value_or(numerics);
+        continue;
+      }
+      const Refinement finer = trials.refinement(numerics, true);
+      const Trial shorter = trials(finer.in_time, "trying", 1);
+      if (shorter.blow_up_time)
+        break;
+      const double error = finer.time_factor * distance(trial.samples[0], shorter.samples[0]);
+      const double size = solution_size(trial.samples[0].fields, resources.communicator);
+      return refined(numerics, 1, growth(error, run.tolerance / 4, size, time_order(numerics)))
+          .value_or(numerics);
+    }
+    return numerics;
+  }
+
+  bool is_tight() const { return run.tolerance <= 1e-6; }
+  int time_order(const Numerics &numerics) const {
+    return run.make_integrator(numerics.integrator)->order();
+  }
+
+  /// Empty if a run blew up. A solution that needs many rounds is not as smooth as it looked.
+  std::optional<Round> attempt(const Numerics &numerics, int earlier_rounds) {
+    const Refinement finer = trials.refinement(numerics, is_tight() && earlier_rounds < 2);
     const int samples =
         total(finer.in_both.points) * run.problem->field_names().size() < 4e6 ? 8 : 1;
     const Trial trial = trials(numerics, "trying", samples);
@@ -145,9 +173,8 @@ private:
       space_aim = round.in_time < target / 2 ? std::min(space_aim, (target / 2 - round.in_time) / 2)
                                              : round.in_time / 4;
 
-    const int time_order = run.make_integrator(round.numerics.integrator)->order();
     const double steps =
-        run.step_size ? 1 : growth(round.in_time, time_aim, round.size, time_order);
+        run.step_size ? 1 : growth(round.in_time, time_aim, round.size, time_order(round.numerics));
     const double points =
         run.points ? 1 : growth(round.in_space, space_aim, round.size, trials.space_order());
     if (stalls >= 2 || (steps == 1 && points == 1))

@@ -43,21 +43,24 @@ int Trials::space_order() const {
   return order == Discretization::spectral && !is_periodic ? 2 : order;
 }
 
-// FFTW is fastest on a power of two times 1, 3, 5 or 7; between walls, on so many cells.
+// FFTW is fast on a power of two times 1, 3, 5, 7 or 9; between walls, on so many cells.
 std::size_t Trials::good_points(int direction, double wanted) const {
   const std::unique_ptr<Discretization> space = run.make_discretization();
   const double wall = run.domain[direction].is_periodic() ? 0 : 1;
   double cells = std::clamp(std::ceil(wanted - wall), 4.0, 1e9);
   if (space->order() == Discretization::spectral) {
-    const double unit = std::exp2(std::floor(std::log2(cells)) - 2);
-    cells = unit * std::ceil(cells / unit);
+    const double unit = std::exp2(std::floor(std::log2(cells)) - 3);
+    const double multiple = std::ceil(cells / unit);
+    cells = unit * (multiple <= 10 && unit >= 2 ? multiple : 2 * std::ceil(multiple / 2));
   }
   return space->usable_points(direction, static_cast<std::size_t>(cells + wall));
 }
 
 // An error of order p shrinks to q = ratio⁻ᵖ of itself, so the difference shows 1 − q of it.
-Refinement Trials::refinement(const Numerics &numerics) const {
-  const auto ratio_for = [](int order) { return order > 4 ? 1.5 : 2.0; };
+Refinement Trials::refinement(const Numerics &numerics, bool is_converged) const {
+  const auto ratio_for = [=](int order) {
+    return order <= 4 ? 2 : (order >= 8 && is_converged ? 1.25 : 1.5);
+  };
   const auto factor_for = [](double ratio, int order) {
     return 1 / (1 - std::max(std::pow(ratio, -order), 0.1));
   };

@@ -28,7 +28,9 @@ public:
   /// Keeps up to `samples` solutions. Collective.
   Trial operator()(const Numerics &numerics, const std::string &activity, int samples) const;
 
-  Refinement refinement(const Numerics &numerics) const;
+  /// `is_converged` says that the errors are expected to be tiny. Those of high order then fall so
+  /// fast that a small refinement shows them.
+  Refinement refinement(const Numerics &numerics, bool is_converged = false) const;
 
   /// The order at which the error in space falls: that of the discretization, but between walls
   /// a cosine or sine series is sure of only the second.
