@@ -104,7 +104,7 @@ private:
 
 } // namespace
 
-int main() {
+int main() try {
   using State = BlockVector<double>;
   const Drum drum;
 
@@ -134,4 +134,7 @@ int main() {
             << stepper.get_status().products << " matrix products\n"
             << "error: " << error.linfty_norm() << " at t = " << t << '\n';
   return step > 20 * leapfrog_limit && error.linfty_norm() < 1e-4 ? 0 : 1;
+} catch (const std::exception &failure) {
+  std::cerr << failure.what() << '\n';
+  return 1;
 }

@@ -33,6 +33,7 @@ struct Operand {
   Source source = Source::scratch;
   std::size_t index = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the implied comparison with 0
   auto operator<=>(const Operand &) const = default;
 };
 

@@ -207,11 +207,11 @@ std::filesystem::path input_path(std::string_view typed, const std::filesystem::
 std::string canonical_value(const Pattern &pattern, std::string_view typed,
                             const std::filesystem::path &folder) {
   const auto exact = exact_text(trimmed(typed));
-  const std::string bare = exact ? *exact : with_plain_spaces(unquoted(typed));
+  std::string bare = exact ? *exact : with_plain_spaces(unquoted(typed));
   if (const auto word = declared_word(pattern, bare))
     return *word;
 
-  const std::string text = with_plain_signs(bare);
+  std::string text = with_plain_signs(bare);
   switch (pattern.kind) {
   case Kind::text:
     return bare;

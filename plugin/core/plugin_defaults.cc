@@ -59,14 +59,6 @@ Block Discretization::stored_block() const {
           {points.planes, points.plane_size(), 1}};
 }
 
-void Discretization::to_stored(const Vector &coefficients, double *block) const {
-  std::copy_n(coefficients.data(), stored_block().size(), block);
-}
-
-void Discretization::from_stored(const double *block, Vector &coefficients) const {
-  std::copy_n(block, stored_block().size(), coefficients.data());
-}
-
 std::optional<std::string> Integrator::doubt(const System &system, double step_size) const {
   const double limit = step_limit(system);
   // The limit is that of the linear terms, and coupling to a transport field shifts the speeds.

@@ -52,6 +52,8 @@ int thread_index() { return omp_get_thread_num(); }
 
 void parallel_for(std::size_t size, std::size_t grain,
                   FunctionRef<void(std::size_t, std::size_t)> body) {
+  if (size == 0)
+    return;
   if (size <= grain || thread_count() == 1 || omp_in_parallel() != 0) {
     body(0, size);
     return;

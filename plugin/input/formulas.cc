@@ -18,7 +18,7 @@ bool contains(const std::vector<std::string> &names, const std::string &name) {
 /// The problem's constants and, if the initial data is `Formulas`, those given with it.
 Constants constants_in_force(const Parameters &formulas, const Setting &setting, bool with_own) {
   const auto *problem = dynamic_cast<const ProblemWithConstants *>(&setting.problem);
-  const Constants inherited = problem ? problem->constants() : Constants();
+  Constants inherited = problem ? problem->constants() : Constants();
   if (!with_own)
     return inherited;
   return with_place(formulas, "Constants", [&](const std::string &text) {

@@ -163,10 +163,9 @@ void write_checkpoint(const fs::path &directory, const std::string &record,
 
   File file(draft.path, File::Mode::update);
   const Block block = discretization.stored_block();
-  Vector stored(block.size());
   std::uint64_t sum = 0;
   for (std::size_t vector = 0; vector < vectors.size(); ++vector) {
-    discretization.to_stored(*vectors[vector], stored.data());
+    const Vector &stored = *vectors[vector];
     for_each_run(block, vector, [&](std::size_t local, std::uint64_t place, std::size_t count) {
       file.write(place * sizeof(double), &stored[local], count * sizeof(double));
       sum += hash_sum(&stored[local], count, place);
@@ -228,12 +227,10 @@ void read_checkpoint_vectors(const fs::path &file, const Discretization &discret
     throw InputError(file.string() + " does not hold the vectors that this run needs",
                      "resume with the plugins that wrote it, or start again without --resume");
   const File opened(file, File::Mode::read);
-  Vector stored(block.size());
   for (std::size_t vector = 0; vector < vectors.size(); ++vector) {
     for_each_run(block, vector, [&](std::size_t local, std::uint64_t place, std::size_t count) {
-      opened.read(place * sizeof(double), &stored[local], count * sizeof(double));
+      opened.read(place * sizeof(double), &(*vectors[vector])[local], count * sizeof(double));
     });
-    discretization.from_stored(stored.data(), *vectors[vector]);
   }
 }
 

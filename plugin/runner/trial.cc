@@ -7,7 +7,7 @@
 namespace trigwave {
 
 Trial Trials::operator()(const Numerics &numerics, const std::string &activity, int samples) const {
-  constexpr double work_worth_tuning = 1e9;
+  constexpr double work_worth_tuning = 2.5e7;
   const std::int64_t steps = run.schedule(numerics).steps();
   const double numbers = total(numerics.points) * run.problem->field_names().size();
   Simulation simulation(run, numerics, resources, numbers * steps > work_worth_tuning);

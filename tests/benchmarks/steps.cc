@@ -74,12 +74,12 @@ void add_step(const std::string &name, const Values &values) {
       });
 }
 
-/// FFTW's measured real transforms, there and back, with more time to plan than the product has.
+/// FFTW's measured real transforms, there and back, with as much time to plan as the product has.
 struct BarePair {
   BarePair(const std::vector<int> &shape, std::size_t points)
       : values(points), modes(points / shape.back() * (shape.back() + 2)) {
     reset_planner(1);
-    fftw_set_timelimit(6);
+    fftw_set_timelimit(10);
     const int rank = static_cast<int>(shape.size());
     fftw_complex *complex = as_complex(modes.data());
     forward = own(fftw_plan_dft_r2c(rank, shape.data(), values.data(), complex, FFTW_MEASURE));

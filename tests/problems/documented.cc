@@ -1,4 +1,4 @@
-// The files of parameter_files/equations/, the code of docs/equations.md, and outside plugins.
+// The shipped parameter files, the code of the README and the manual, and outside plugins.
 #include "core/formula_functions.h"
 #include "runner/case_loading.h"
 #include "runner/plugin_loading.h"
@@ -49,6 +49,33 @@ TEST(Examples, EveryEquationFileRunsWithoutAWarning) {
     ++files;
   }
   EXPECT_GE(files, 8);
+}
+
+TEST(Examples, ThePapersFilesRunAsTheyAre) {
+  for (const char *folder : {"parameter_files", "parameter_files/paper"})
+    for (const auto &entry : fs::directory_iterator(source_directory() / folder))
+      if (entry.is_regular_file()) {
+        EXPECT_EQ(run_trigwave({entry.path(), "--set", "Time stepping/End time=0.2", "--set",
+                                "Output/Formats=hdf5"},
+                               ScratchFolder().path())
+                      .exit_code,
+                  0)
+            << entry.path();
+      }
+}
+
+TEST(Examples, TheReadmesEquationRuns) {
+  const std::string page = read_file(source_directory() / "README.md");
+  const std::size_t begin = page.find("subsection Problem");
+  const ScratchFolder folder;
+  folder.write("breather.prm", page.substr(begin, page.find("```", begin) - begin));
+  expect_clean_run({"breather.prm", "--set", "Output/Formats=hdf5"}, folder);
+}
+
+TEST(Examples, TheParameterReferenceIsUpToDate) {
+  EXPECT_EQ(run_trigwave({"parameters", "--markdown"}, ScratchFolder().path()).out,
+            read_file(source_directory() / "docs/parameters.md"))
+      << "renew it: build/trigwave parameters --markdown > docs/parameters.md";
 }
 
 TEST(Examples, TheProbeTellsCaptureFromEscape) {

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <numbers>
-#include <utility>
 
 namespace trigwave {
 namespace {
@@ -26,11 +25,13 @@ ModeAxis mode_axis(const Grid &grid, int direction, std::size_t first, std::size
 }
 
 /// out += i (shift + factor × slopes) in, for a row of complex modes.
-TRIGWAVE_VECTORIZED void add_turned(double *out, const double *in, const double *slopes, double factor, double shift,
-                                    std::size_t begin, std::size_t end) {
+TRIGWAVE_VECTORIZED void add_turned(double *out, const double *in, const double *slopes,
+                                    double factor, double shift, std::size_t begin,
+                                    std::size_t end) {
   std::size_t mode = begin;
   for (; mode + 1 < end; mode += 2) {
-    const Pack k = shift + factor * Pack{slopes[mode], slopes[mode], slopes[mode + 1], slopes[mode + 1]};
+    const Pack k =
+        shift + factor * Pack{slopes[mode], slopes[mode], slopes[mode + 1], slopes[mode + 1]};
     store(out + 2 * mode, load(out + 2 * mode) + k * swap_parts(conjugates(load(in + 2 * mode))));
   }
   if (mode < end) {
@@ -64,17 +65,17 @@ public:
   }
 
   void set_up(const GridRequest &request) override {
-    points.communicator = request.communicator;
+    std::vector<Axis> grid_axes;
     for (std::size_t d = 0; d < domain.size(); ++d)
-      points.axes.push_back(Axis::uniform(domain[d], request.points[d]));
+      grid_axes.push_back(Axis::uniform(domain[d], request.points[d]));
+    points = Grid::shared_evenly(std::move(grid_axes), request.communicator);
     if (points.dimension() == 1 && is_shared())
       throw InputError("Fourier collocation uses MPI in two and three dimensions only");
 
     transform = points.dimension() == 1 && points.is_periodic() && request.points[0] % 2 == 0
                     ? make_half_length_transform(request.points[0])
                     : make_general_transform(points);
-    points.first_plane = transform->layout.first_plane;
-    points.planes = transform->layout.planes;
+
     plans = plan_transform(*transform, points, request);
 
     modes.width = points.is_periodic() ? 2 : 1;
@@ -82,8 +83,7 @@ public:
     for (int d = 0; d < points.dimension(); ++d)
       axes[d] = mode_axis(points, d, 0, mode_count(points, d));
     if (is_shared())
-      axes[1] = std::exchange(
-          axes[0], mode_axis(points, 1, transform->layout.first_mode, transform->layout.modes));
+      axes[1] = mode_axis(points, 1, transform->layout.first_mode, transform->layout.modes);
   }
 
   const Grid &grid() const override { return points; }
@@ -139,7 +139,8 @@ public:
     const ModeAxis &along = modes.axes[2];
     for_each_row([&](std::size_t row, std::size_t begin, std::size_t end) {
       const std::size_t first = 2 * row * modes.row_length();
-      add_turned(&out[first], &in[first], along.slopes.data(), along.direction == direction ? factor : 0, modes.across(row, slope), begin, end);
+      add_turned(&out[first], &in[first], along.slopes.data(),
+                 along.direction == direction ? factor : 0, modes.across(row, slope), begin, end);
     });
   }
 
@@ -168,7 +169,6 @@ public:
     return diagonal_transport_matrix(modes, velocity, rows, columns, functions);
   }
 
-  // Checkpoints hold the coefficients in the order of a serial run.
   Block stored_block() const override {
     Block block{{1, 1, 1}};
     for (int d = 0; d < points.dimension(); ++d)
@@ -182,16 +182,6 @@ public:
     return block;
   }
 
-  void to_stored(const Vector &coefficients, double *block) const override {
-    const auto [first, second, inner] = stored_block().count;
-    unswap(coefficients.data(), second, first, inner, block);
-  }
-
-  void from_stored(const double *block, Vector &coefficients) const override {
-    const auto [first, second, inner] = stored_block().count;
-    unswap(block, first, second, inner, coefficients.data());
-  }
-
 private:
   static constexpr auto squared = [](const ModeAxis &axis, std::size_t i) {
     return wavenumber_squared(axis, i);
@@ -199,20 +189,13 @@ private:
 
   bool is_shared() const { return points.communicator.size() > 1; }
 
-  /// Copies an array shaped rows × columns × inner; under MPI, with the first two swapped.
-  void unswap(const double *from, std::size_t rows, std::size_t columns, std::size_t inner,
-              double *to) const {
-    for (std::size_t i = 0; i < rows * columns; ++i)
-      std::copy_n(from + i * inner, inner,
-                  to + (is_shared() ? i % columns * rows + i / columns : i) * inner);
-  }
-
   /// Calls body(row, begin, end) for parts of rows that cover all modes, on all threads.
   template <typename Body> void for_each_row(Body body) const {
     const std::size_t length = modes.row_length();
     parallel_for(modes.rows() * length, 1024, [&](std::size_t begin, std::size_t end) {
       for (std::size_t row = begin / length; row * length < end; ++row)
-        body(row, std::max(begin, row * length) - row * length, std::min(end - row * length, length));
+        body(row, std::max(begin, row * length) - row * length,
+             std::min(end - row * length, length));
     });
   }
 
@@ -220,7 +203,9 @@ private:
   template <typename Term, typename Body> void for_each_number(Term term, Body body) const {
     for_each_row([&](std::size_t row, std::size_t begin, std::size_t end) {
       const std::size_t first = row * modes.row_length();
-      const auto sum = [shift = modes.across(row, term), term, &along = modes.axes[2]](auto i) { return shift + term(along, i); };
+      const auto sum = [shift = modes.across(row, term), term, &along = modes.axes[2]](auto i) {
+        return shift + term(along, i);
+      };
       if (modes.width == 1)
         vectorized_for(begin, end, [=](auto i) { body(first + i, sum(i)); });
       else

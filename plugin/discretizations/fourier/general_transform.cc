@@ -1,184 +1,223 @@
-// FFTW's real transforms in one to three dimensions, in one process or over MPI.
+// A transform in two stages: each plane of the slab while it is in the cache, then the first
+// direction, for which the ranks trade their planes for a share of the second direction's modes.
+// A grid in one dimension is a single plane.
+//
+// FFTW's own multi-dimensional and MPI transforms do the same with more passes over the memory:
+// they want padded rows, destroy their input, and reorder it on both sides of the exchange.
 #include "core/fftw.h"
 #include "discretizations/fourier/transform.h"
 
-#include <fftw3-mpi.h>
-
 #include <algorithm>
-#include <utility>
 
 namespace trigwave {
 namespace {
 
 /// A sine series leaves out the walls, where it is zero.
 std::size_t wall_points(const Axis &axis) { return axis.boundary == Boundary::dirichlet ? 1 : 0; }
+std::size_t inner_points(const Axis &axis) { return axis.size() - 2 * wall_points(axis); }
 
-fftw_r2r_kind real_kind(const Axis &axis, bool is_forward) {
+fftw_r2r_kind real_kind(const Axis &axis, int sign) {
   if (axis.is_periodic())
-    return is_forward ? FFTW_R2HC : FFTW_HC2R;
+    return sign == FFTW_FORWARD ? FFTW_R2HC : FFTW_HC2R;
   return axis.boundary == Boundary::neumann ? FFTW_REDFT00 : FFTW_RODFT00;
 }
 
 class GeneralTransform final : public Transform {
 public:
-  explicit GeneralTransform(const Grid &whole)
-      : grid(whole), is_complex(grid.is_periodic()), is_shared(grid.communicator.size() > 1) {
-    std::vector<std::ptrdiff_t> modes;
-    layout.size = is_complex ? 2 : 1;
-    for (int d = 0; d < grid.dimension(); ++d) {
-      const Axis &axis = grid.axes[d];
-      lengths.push_back(static_cast<std::ptrdiff_t>(axis.size() - 2 * wall_points(axis)));
-      modes.push_back(static_cast<std::ptrdiff_t>(mode_count(grid, d)));
-      layout.size *= modes.back();
+  explicit GeneralTransform(const Grid &points)
+      : grid(points), is_complex(grid.is_periodic()), is_line(grid.dimension() == 1),
+        plane_axes(std::span(grid.axes).subspan(is_line ? 0 : 1)),
+        plane_size(is_line ? grid.global_size() : grid.plane_size()) {
+    for (const Axis &axis : grid.axes)
       layout.scale /= axis.is_periodic() ? axis.size() : 2 * (axis.size() - 1);
-      forward_kinds.push_back(real_kind(axis, true));
-      backward_kinds.push_back(real_kind(axis, false));
-      is_repacked = is_repacked || is_shared || wall_points(axis) > 0;
+    if (!is_line) {
+      const std::size_t wall = wall_points(grid.axes[0]);
+      const std::size_t first = std::max(grid.first_plane, wall);
+      const std::size_t end = std::min(grid.first_plane + grid.planes, grid.axes[0].size() - wall);
+      first_inner_plane = first - grid.first_plane;
+      inner_planes = std::max(first, end) - first;
     }
-    inner_planes = lengths[0];
-    layout.planes = grid.axes[0].size();
-    row_stride = is_complex ? 2 * modes.back() : lengths.back();
-    if (is_shared)
-      choose_slabs(modes);
-    if (is_repacked)
-      packed.resize(layout.size);
+    share_modes();
+    // FFTW works on the point values themselves if every plane is whole and aligned.
+    is_staged = plane_size % 2 != 0 || std::ranges::any_of(plane_axes, wall_points);
+    buffers.assign(is_line ? 1 : thread_count(),
+                   {Vector(is_staged ? plane_size : 0), Vector(starts.back())});
   }
 
   void plan(unsigned flags) override {
-    Vector values(is_repacked ? 0 : grid.global_size());
-    Vector coefficients(layout.size);
-    double *real = is_repacked ? packed.data() : values.data();
-    if (is_shared)
-      plan_shared(real, coefficients.data(), flags);
-    else
-      plan_serial(real, coefficients.data(), flags);
+    fftw_plan_with_nthreads(is_line ? thread_count() : 1);
+    plane_forward = plan_plane(FFTW_FORWARD, flags | FFTW_PRESERVE_INPUT);
+    plane_backward = plan_plane(FFTW_BACKWARD, flags | FFTW_DESTROY_INPUT);
+    fftw_plan_with_nthreads(thread_count());
+    if (is_line || layout.size == 0)
+      return;
+    Vector in(layout.size);
+    Vector out(layout.size);
+    lines_forward = plan_lines(FFTW_FORWARD, in, in, flags);
+    lines_backward = plan_lines(FFTW_BACKWARD, in, out, flags | FFTW_PRESERVE_INPUT);
+    lines_backward_in_place = plan_lines(FFTW_BACKWARD, in, in, flags);
   }
 
   void forward(const Vector &values, Vector &coefficients) const override {
-    if (is_repacked)
-      for_each_row([&](std::size_t in_values, std::size_t in_packed, std::size_t count) {
-        std::copy_n(&values[in_values], count, &packed[in_packed]);
+    double *sorted = is_shared() ? traded.data() : coefficients.data();
+    for_each_plane([&](std::size_t plane, Buffer &buffer) {
+      const double *real = &values[(first_inner_plane + plane) * plane_size];
+      if (is_staged)
+        for_each_row([&](auto in_plane, auto staged, auto count) {
+          std::copy_n(real + in_plane, count, &buffer.values[staged]);
+        });
+      double *in = is_staged ? buffer.values.data() : as_real(real);
+      if (is_complex)
+        fftw_execute_dft_r2c(plane_forward.get(), in, as_complex(buffer.modes.data()));
+      else
+        fftw_execute_r2r(plane_forward.get(), in, buffer.modes.data());
+      for_each_share(plane, [&](auto in_plane, auto in_sorted, auto count) {
+        std::copy_n(buffer.modes.data() + in_plane, count, sorted + in_sorted);
       });
-    double *real = is_repacked ? packed.data() : as_real(values.data());
-    if (is_complex)
-      (is_shared ? fftw_mpi_execute_dft_r2c
-                 : fftw_execute_dft_r2c)(forward_plan.get(), real, as_complex(coefficients.data()));
-    else
-      (is_shared ? fftw_mpi_execute_r2r : fftw_execute_r2r)(forward_plan.get(), real,
-                                                            coefficients.data());
+    });
+    if (is_shared())
+      grid.communicator.exchange(sorted, plane_counts, coefficients.data(), line_counts);
+    transform_lines(lines_forward, coefficients, coefficients);
   }
 
   void backward(const Vector &coefficients, Vector &values, Vector &scratch) const override {
-    if (&scratch != &coefficients)
-      assign(scratch, 1, coefficients);
-    double *real = is_repacked ? packed.data() : values.data();
-    if (is_complex)
-      (is_shared ? fftw_mpi_execute_dft_c2r
-                 : fftw_execute_dft_c2r)(backward_plan.get(), as_complex(scratch.data()), real);
-    else
-      (is_shared ? fftw_mpi_execute_r2r : fftw_execute_r2r)(backward_plan.get(), scratch.data(),
-                                                            real);
-    if (!is_repacked)
-      return;
-    if (!is_complex)
+    transform_lines(&scratch == &coefficients ? lines_backward_in_place : lines_backward,
+                    coefficients, scratch);
+    if (is_shared())
+      grid.communicator.exchange(scratch.data(), line_counts, traded.data(), plane_counts);
+    const double *sorted = (is_shared() ? traded : (is_line ? coefficients : scratch)).data();
+    if (std::ranges::any_of(grid.axes, wall_points))
       std::ranges::fill(values, 0);
-    for_each_row([&](std::size_t in_values, std::size_t in_packed, std::size_t count) {
-      std::copy_n(&packed[in_packed], count, &values[in_values]);
+    for_each_plane([&](std::size_t plane, Buffer &buffer) {
+      for_each_share(plane, [&](auto in_plane, auto in_sorted, auto count) {
+        std::copy_n(sorted + in_sorted, count, buffer.modes.data() + in_plane);
+      });
+      double *real = &values[(first_inner_plane + plane) * plane_size];
+      double *out = is_staged ? buffer.values.data() : real;
+      if (is_complex)
+        fftw_execute_dft_c2r(plane_backward.get(), as_complex(buffer.modes.data()), out);
+      else
+        fftw_execute_r2r(plane_backward.get(), buffer.modes.data(), out);
+      if (is_staged)
+        for_each_row([&](auto in_plane, auto staged, auto count) {
+          std::copy_n(out + staged, count, real + in_plane);
+        });
     });
   }
 
 private:
-  /// FFTW divides the planes between the walls; the walls go to their neighbours' ranks.
-  void choose_slabs(const std::vector<std::ptrdiff_t> &modes) {
-    reset_planner(1);
-    fftw_mpi_init();
-    std::ptrdiff_t first_plane = 0;
-    std::ptrdiff_t own_modes = 0;
-    std::ptrdiff_t first_mode = 0;
-    layout.size = (is_complex ? 2 : 1) * fftw_mpi_local_size_transposed(
-                                             grid.dimension(), modes.data(), MPI_COMM_WORLD,
-                                             &inner_planes, &first_plane, &own_modes, &first_mode);
-    layout.first_mode = first_mode;
-    layout.modes = own_modes;
-    const std::size_t wall = wall_points(grid.axes[0]);
-    if (inner_planes == 0) {
-      layout.first_plane = grid.axes[0].size();
-      layout.planes = 0;
-      return;
+  /// One thread's plane.
+  struct Buffer {
+    Vector values, modes;
+  };
+
+  bool is_shared() const { return grid.communicator.size() > 1; }
+
+  void share_modes() {
+    const std::size_t ranks = grid.communicator.size();
+    const std::size_t own = grid.communicator.rank();
+    const std::size_t shared = mode_count(grid, is_line ? 0 : 1);
+    const std::size_t inner =
+        (is_complex ? 2 : 1) * (grid.dimension() == 3 ? mode_count(grid, 2) : 1);
+    for (std::size_t rank = 0; rank <= ranks; ++rank)
+      starts.push_back(shared * rank / ranks * inner);
+    layout.first_mode = starts[own] / inner;
+    layout.modes = starts[own + 1] / inner - layout.first_mode;
+
+    const std::vector<std::size_t> planes = grid.communicator.gather(inner_planes);
+    for (std::size_t rank = 0; rank < ranks; ++rank) {
+      plane_counts.push_back(inner_planes * (starts[rank + 1] - starts[rank]));
+      line_counts.push_back(planes[rank] * layout.modes * inner);
+      layout.size += line_counts.back();
     }
-    const std::size_t end = first_plane + inner_planes;
-    layout.first_plane = first_plane == 0 ? 0 : first_plane + wall;
-    layout.planes = end + (std::cmp_equal(end, lengths[0]) ? 2 : 1) * wall - layout.first_plane;
+    if (is_shared())
+      traded.resize(inner_planes * starts.back());
   }
 
-  void plan_serial(double *real, double *modes, unsigned flags) {
-    const int rank = grid.dimension();
-    const std::vector<int> n(lengths.begin(), lengths.end());
-    if (is_complex) {
-      forward_plan = own(fftw_plan_dft_r2c(rank, n.data(), real, as_complex(modes), flags));
-      backward_plan = own(fftw_plan_dft_c2r(rank, n.data(), as_complex(modes), real, flags));
-    } else {
-      forward_plan = own(fftw_plan_r2r(rank, n.data(), real, modes, forward_kinds.data(),
-                                       flags | FFTW_PRESERVE_INPUT));
-      backward_plan = own(fftw_plan_r2r(rank, n.data(), modes, real, backward_kinds.data(),
-                                        flags | FFTW_DESTROY_INPUT));
+  Plan plan_plane(int sign, unsigned flags) {
+    std::vector<int> lengths;
+    std::vector<fftw_r2r_kind> kinds;
+    for (const Axis &axis : plane_axes) {
+      lengths.push_back(static_cast<int>(inner_points(axis)));
+      kinds.push_back(real_kind(axis, sign));
     }
+    const int rank = static_cast<int>(lengths.size());
+    Vector values(plane_size);
+    double *real = values.data();
+    double *modes = buffers[0].modes.data();
+    if (sign == FFTW_FORWARD)
+      return own(is_complex
+                     ? fftw_plan_dft_r2c(rank, lengths.data(), real, as_complex(modes), flags)
+                     : fftw_plan_r2r(rank, lengths.data(), real, modes, kinds.data(), flags));
+    return own(is_complex ? fftw_plan_dft_c2r(rank, lengths.data(), as_complex(modes), real, flags)
+                          : fftw_plan_r2r(rank, lengths.data(), modes, real, kinds.data(), flags));
   }
 
-  void plan_shared(double *real, double *modes, unsigned flags) {
-    const int rank = grid.dimension();
-    const unsigned out = flags | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_OUT;
-    const unsigned in = flags | FFTW_DESTROY_INPUT | FFTW_MPI_TRANSPOSED_IN;
-    const std::ptrdiff_t *n = lengths.data();
-    MPI_Comm all = MPI_COMM_WORLD;
-    if (is_complex) {
-      forward_plan = own(fftw_mpi_plan_dft_r2c(rank, n, real, as_complex(modes), all, out));
-      backward_plan = own(fftw_mpi_plan_dft_c2r(rank, n, as_complex(modes), real, all, in));
-    } else {
-      forward_plan = own(fftw_mpi_plan_r2r(rank, n, real, modes, all, forward_kinds.data(), out));
-      backward_plan = own(fftw_mpi_plan_r2r(rank, n, modes, real, all, backward_kinds.data(), in));
-    }
+  Plan plan_lines(int sign, Vector &in, Vector &out, unsigned flags) const {
+    const auto length = static_cast<std::ptrdiff_t>(inner_points(grid.axes[0]));
+    const std::ptrdiff_t count =
+        static_cast<std::ptrdiff_t>(layout.size) / length / (is_complex ? 2 : 1);
+    const fftw_iodim64 line{length, count, count};
+    const fftw_iodim64 lines{count, 1, 1};
+    const fftw_r2r_kind kind = real_kind(grid.axes[0], sign);
+    return own(is_complex ? fftw_plan_guru64_dft(1, &line, 1, &lines, as_complex(in.data()),
+                                                 as_complex(out.data()), sign, flags)
+                          : fftw_plan_guru64_r2r(1, &line, 1, &lines, in.data(), out.data(), &kind,
+                                                 flags));
   }
 
-  /// Calls copy(offset among the point values, offset in `packed`, length) for each row.
-  template <typename Copy> void for_each_row(Copy copy) const {
-    const std::size_t length = lengths.back();
-    const std::size_t skipped = wall_points(grid.axes.back());
-    if (grid.dimension() == 1) {
-      copy(skipped, 0, length);
-      return;
-    }
-    const bool is_3d = grid.dimension() == 3;
-    const std::size_t rows_per_plane = is_3d ? lengths[1] : 1;
-    const std::size_t first_row = is_3d ? wall_points(grid.axes[1]) : 0;
-    const std::size_t first_plane = layout.first_plane == 0 ? wall_points(grid.axes[0]) : 0;
-    const std::size_t plane_size = grid.plane_size();
-    parallel_for(inner_planes * rows_per_plane, 1, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t row = begin; row < end; ++row)
-        copy((first_plane + row / rows_per_plane) * plane_size +
-                 (first_row + row % rows_per_plane) * grid.axes.back().size() + skipped,
-             row * row_stride, length);
+  void transform_lines(const Plan &plan, const Vector &in, Vector &out) const {
+    if (plan && is_complex)
+      fftw_execute_dft(plan.get(), as_complex(in.data()), as_complex(out.data()));
+    else if (plan)
+      fftw_execute_r2r(plan.get(), as_real(in.data()), out.data());
+  }
+
+  template <typename Body> void for_each_plane(Body body) const {
+    const std::size_t parts = buffers.size();
+    parallel_for(parts, 1, [&](std::size_t begin, std::size_t end) {
+      for (std::size_t plane = inner_planes * begin / parts; plane < inner_planes * end / parts;
+           ++plane)
+        body(plane, buffers[begin]);
     });
   }
 
-  Grid grid;
-  bool is_complex, is_shared;
-  bool is_repacked = false; ///< whether FFTW wants the values without walls, or with padded rows
-  std::vector<std::ptrdiff_t> lengths;
-  std::vector<fftw_r2r_kind> forward_kinds, backward_kinds;
-  std::ptrdiff_t inner_planes = 0;
-  std::size_t row_stride = 0;
-  mutable Vector packed;
-  Plan forward_plan, backward_plan;
+  /// Calls copy(offset in a plane, offset without the walls, length) for each row between walls.
+  template <typename Copy> void for_each_row(Copy copy) const {
+    const Axis &along = plane_axes.back();
+    const bool has_rows = plane_axes.size() == 2;
+    const std::size_t first = has_rows ? wall_points(plane_axes[0]) : 0;
+    for (std::size_t row = 0; row < (has_rows ? inner_points(plane_axes[0]) : 1); ++row)
+      copy((first + row) * along.size() + wall_points(along), row * inner_points(along),
+           inner_points(along));
+  }
+
+  /// Calls copy(offset in a plane's modes, offset when sorted by rank, length) for each rank.
+  template <typename Copy> void for_each_share(std::size_t plane, Copy copy) const {
+    for (std::size_t rank = 0; rank + 1 < starts.size(); ++rank) {
+      const std::size_t count = starts[rank + 1] - starts[rank];
+      copy(starts[rank], inner_planes * starts[rank] + plane * count, count);
+    }
+  }
+
+  const Grid &grid;
+  bool is_complex, is_line, is_staged = false;
+  std::span<const Axis> plane_axes;
+  std::size_t plane_size;
+  std::size_t first_inner_plane = 0, inner_planes = 1; ///< of the slab, without Dirichlet walls
+  std::vector<std::size_t> starts;                     ///< of each rank's share of a plane's modes
+  std::vector<std::size_t> plane_counts, line_counts;
+  mutable std::vector<Buffer> buffers;
+  mutable Vector traded;
+  Plan plane_forward, plane_backward, lines_forward, lines_backward, lines_backward_in_place;
 };
 
 } // namespace
 
 std::size_t mode_count(const Grid &grid, int direction) {
   const Axis &axis = grid.axes[direction];
-  if (grid.is_periodic() && direction == grid.dimension() - 1)
-    return axis.size() / 2 + 1;
-  return axis.size() - 2 * wall_points(axis);
+  return grid.is_periodic() && direction == grid.dimension() - 1 ? axis.size() / 2 + 1
+                                                                 : inner_points(axis);
 }
 
 std::unique_ptr<Transform> make_general_transform(const Grid &grid) {

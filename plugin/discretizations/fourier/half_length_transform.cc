@@ -29,7 +29,8 @@ template <bool is_forward>
 TRIGWAVE_VECTORIZED void combine(const Pass pass, std::size_t begin, std::size_t end) {
   const double scale = is_forward ? pass.scale : 1;
   const Pack scaled_conjugate{scale, -scale, scale, -scale};
-  const auto butterfly = [&](const Pack &low, const Pack &high, const Pack &real, const Pack &imaginary) {
+  const auto butterfly = [&](const Pack &low, const Pack &high, const Pack &real,
+                             const Pack &imaginary) {
     const Pack a = scale * low;
     const Pack b = is_forward ? scaled_conjugate * high : conjugates(high);
     const Pack t = real * (a - b) + (is_forward ? imaginary : -imaginary) * swap_parts(a - b);
@@ -37,7 +38,9 @@ TRIGWAVE_VECTORIZED void combine(const Pass pass, std::size_t begin, std::size_t
   };
   const auto single = [&](std::size_t k) {
     const double *twiddle = pass.twiddles + 4 * k - 2 * (k % 2);
-    const auto [low, high] = butterfly(load_mode(pass.in + 2 * k), load_mode(pass.in + 2 * (pass.half - k)), load_mode(twiddle), load_mode(twiddle + 4));
+    const auto [low, high] =
+        butterfly(load_mode(pass.in + 2 * k), load_mode(pass.in + 2 * (pass.half - k)),
+                  load_mode(twiddle), load_mode(twiddle + 4));
     store_mode(pass.out + 2 * k, low);
     store_mode(pass.out + 2 * (pass.half - k), high);
   };
@@ -55,7 +58,9 @@ TRIGWAVE_VECTORIZED void combine(const Pass pass, std::size_t begin, std::size_t
     Pack above = load_mode(pass.in + mirror);
     const auto next_mirrors = [&] {
       const Pack below = load(pass.in + mirror - 4);
-      const auto [low, high] = butterfly(load(pass.in + 2 * k), blend(std::exchange(above, below), below), load(pass.twiddles + 4 * k), load(pass.twiddles + 4 * k + 4));
+      const auto [low, high] =
+          butterfly(load(pass.in + 2 * k), blend(std::exchange(above, below), below),
+                    load(pass.twiddles + 4 * k), load(pass.twiddles + 4 * k + 4));
       store(pass.out + 2 * k, low);
       return high;
     };
@@ -64,7 +69,7 @@ TRIGWAVE_VECTORIZED void combine(const Pass pass, std::size_t begin, std::size_t
     for (k += 2, mirror -= 4; k + 1 < paired; k += 2, mirror -= 4) {
       const Pack high = next_mirrors();
       store(pass.out + mirror, blend(high, pending));
-pending = high;
+      pending = high;
     }
     store_mode(pass.out + mirror + 2, Pack{pending[2], pending[3]});
   }
@@ -75,14 +80,14 @@ pending = high;
 class HalfLengthTransform final : public Transform {
 public:
   explicit HalfLengthTransform(std::size_t points) : half(points / 2), work(points) {
-    layout = {points + 2, 0, points};
+    layout.size = points + 2;
     twiddles.resize(4 * (half / 2 + 2));
-for (std::size_t k = 0; k <= half / 2; ++k) {
+    for (std::size_t k = 0; k <= half / 2; ++k) {
       const long double angle = std::numbers::pi_v<long double> * k / half;
       double *twiddle = &twiddles[4 * k - 2 * (k % 2)];
-twiddle[0] = twiddle[1] = static_cast<double>((1 - std::sin(angle)) / 2);
-twiddle[4] = static_cast<double>(std::cos(angle) / 2);
-twiddle[5] = -twiddle[4];
+      twiddle[0] = twiddle[1] = static_cast<double>((1 - std::sin(angle)) / 2);
+      twiddle[4] = static_cast<double>(std::cos(angle) / 2);
+      twiddle[5] = -twiddle[4];
     }
   }
 
@@ -97,23 +102,26 @@ twiddle[5] = -twiddle[4];
   }
 
   void forward(const Vector &values, Vector &coefficients) const override {
-    fftw_execute_dft(forward_plan.get(), as_complex(values.data()), as_complex(coefficients.data()));
-const double scale = 1.0 / half; // the coefficients are twice those of the series
-run<true>({coefficients.data(), coefficients.data(), twiddles.data(), half, scale});
-coefficients[2 * half] = scale * (coefficients[0] - coefficients[1]);
-coefficients[0] = scale * (coefficients[0] + coefficients[1]);
+    fftw_execute_dft(forward_plan.get(), as_complex(values.data()),
+                     as_complex(coefficients.data()));
+    const double scale = 1.0 / half; // the coefficients are twice those of the series
+    run<true>({coefficients.data(), coefficients.data(), twiddles.data(), half, scale});
+    coefficients[2 * half] = scale * (coefficients[0] - coefficients[1]);
+    coefficients[0] = scale * (coefficients[0] + coefficients[1]);
     coefficients[1] = coefficients[2 * half + 1] = 0;
   }
 
   void backward(const Vector &coefficients, Vector &values, Vector & /*scratch*/) const override {
     run<false>({coefficients.data(), work.data(), twiddles.data(), half, 1});
     work[0] = (coefficients[0] + coefficients[2 * half]) / 2;
-work[1] = (coefficients[0] - coefficients[2 * half]) / 2;
+    work[1] = (coefficients[0] - coefficients[2 * half]) / 2;
     fftw_execute_dft(backward_plan.get(), as_complex(work.data()), as_complex(values.data()));
   }
 
 private:
-  template <bool is_forward> void run(const Pass &pass) const { parallel_for(half / 2 + 1, 1024, [&](auto begin, auto end) { combine<is_forward>(pass, begin, end); });
+  template <bool is_forward> void run(const Pass &pass) const {
+    parallel_for(half / 2 + 1, 1024,
+                 [&](auto begin, auto end) { combine<is_forward>(pass, begin, end); });
   }
 
   std::size_t half;

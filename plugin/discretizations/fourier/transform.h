@@ -14,11 +14,8 @@ namespace trigwave {
 class Transform {
 public:
   struct Layout {
-    std::size_t size = 0;                    ///< of a coefficient vector
-    std::size_t first_plane = 0, planes = 0; ///< this rank's slab of the point values
-    /// Under MPI the coefficients have their first two directions swapped, which saves an
-    /// exchange, and this rank holds a slab of the second.
-    std::size_t first_mode = 0, modes = 0;
+    std::size_t size = 0;                  ///< of a coefficient vector
+    std::size_t first_mode = 0, modes = 0; ///< this rank's share of the second direction
     double scale = 1; ///< forward() must be multiplied by it to undo backward()
   };
 
@@ -41,7 +38,7 @@ std::size_t mode_count(const Grid &grid, int direction);
 /// For an even number of points on a periodic line.
 std::unique_ptr<Transform> make_half_length_transform(std::size_t points);
 
-/// For any other grid, whose slabs are yet to be chosen.
+/// For any other grid, which must outlive the transform.
 std::unique_ptr<Transform> make_general_transform(const Grid &grid);
 
 } // namespace trigwave

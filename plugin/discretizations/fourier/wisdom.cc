@@ -64,7 +64,7 @@ void keep_wisdom(const fs::path &file, const std::string &wisdom) {
 /// The root's result is the wisdom of all ranks.
 std::string measure(Transform &transform, const Grid &grid) {
   reset_planner(thread_count());
-  fftw_set_timelimit(std::clamp(2e-6 * grid.global_size(), 1.0, 4.0)); // seconds for each plan
+  fftw_set_timelimit(std::clamp(4e-6 * grid.global_size(), 1.0, 10.0)); // seconds for each plan
   transform.plan(FFTW_MEASURE);
   fftw_set_timelimit(FFTW_NO_TIMELIMIT);
   if (grid.communicator.size() > 1)

@@ -118,11 +118,9 @@ public:
   transport_matrix(const std::array<double, 3> &velocity, int rows, int columns,
                    const TransportFunctions &functions) const = 0;
 
-  /// How checkpoints store a coefficient vector, bit for bit. The defaults suit coefficients
-  /// that are the point values.
+  /// The block with which a coefficient vector begins, and which checkpoints store. The default
+  /// suits coefficients that are the point values.
   virtual Block stored_block() const;
-  virtual void to_stored(const Vector &coefficients, double *block) const;
-  virtual void from_stored(const double *block, Vector &coefficients) const;
 
   /// The choices that set_up() made by timing, on which the last bits of a result depend.
   virtual std::string tuning() const { return {}; }
