@@ -53,11 +53,13 @@ public:
   }
 
   void to_shown_fields(const Points &at, Outputs fields) const override {
-    at.for_each([&](auto i) { fields[components][i] -= 2 * sum_of_squares(fields, i, components); });
+    at.for_each(
+        [&](auto i) { fields[components][i] -= 2 * sum_of_squares(fields, i, components); });
   }
 
   void to_stepped_fields(const Points &at, Outputs fields) const override {
-    at.for_each([&](auto i) { fields[components][i] += 2 * sum_of_squares(fields, i, components); });
+    at.for_each(
+        [&](auto i) { fields[components][i] += 2 * sum_of_squares(fields, i, components); });
   }
 
   std::vector<Invariant> invariants() const override {
@@ -82,7 +84,8 @@ private:
 
   /// Calls body(point, N). Up to 8, N is a constant: sums over the components then unroll, and
   /// the loop over the points takes vector instructions.
-  template <std::size_t n = 1, typename Body> void for_each_point(const Points &at, Body body) const {
+  template <std::size_t n = 1, typename Body>
+  void for_each_point(const Points &at, Body body) const {
     if constexpr (n > 8)
       at.for_each([&](auto i) { body(i, components); });
     else if (components == n)
@@ -102,8 +105,9 @@ private:
   /// Σ (ψ_t² + ψ_x² + ψ²) − S² + Q²/2
   double energy(const Batch &at, std::size_t i) const {
     const double s = sum_of_squares(at.u, i, components);
-double derivatives = sum_of_squares(at.u_t, i, components);
-for (std::size_t k = 0; k < components; ++k) derivatives += at.gradient_squared[k][i];
+    double derivatives = sum_of_squares(at.u_t, i, components);
+    for (std::size_t k = 0; k < components; ++k)
+      derivatives += at.gradient_squared[k][i];
     const double q = at.r[0][i] - 2 * s;
     return derivatives + s - s * s + q * q / 2;
   }

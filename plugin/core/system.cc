@@ -172,15 +172,16 @@ private:
   /// will overwrite its inputs, or are partly unwanted.
   template <typename Kernel> void compute(double t, std::span<Vector> terms, Kernel kernel) const {
     const double scale = space.term_scale();
-const bool is_direct = scale == 1 && terms.data() != wave_values.data() && std::ranges::none_of(terms, &Vector::empty);
- space.grid().for_each_batch(t, [&](const Points &at) {
+    const bool is_direct = scale == 1 && terms.data() != wave_values.data() &&
+                           std::ranges::none_of(terms, &Vector::empty);
+    space.grid().for_each_batch(t, [&](const Points &at) {
       const InputPointers u(wave_values, at);
       const InputPointers r(transport_values, at);
       if (is_direct) {
- kernel(Batch{at, u, r}, OutputPointers(terms, at));
- return;
- }
- const Outputs results = batch_arrays(terms.size());
+        kernel(Batch{at, u, r}, OutputPointers(terms, at));
+        return;
+      }
+      const Outputs results = batch_arrays(terms.size());
       kernel(Batch{at, u, r}, results);
       for (std::size_t k = 0; k < terms.size(); ++k)
         if (!terms[k].empty())

@@ -184,7 +184,8 @@ TEST(ExponentialAdams, ShowsItsOrderFromItsOwnStart) {
       {"Discretization/Points", "4"}};
   for (int order = 9; order <= 12; ++order) {
     const auto largest_error = [&](const char *step) {
-      Experiment run(with(with(wave, adams(order)), {{"Time stepping/Step size", step}, {"Output/Interval", "0.2"}}));
+      Experiment run(with(with(wave, adams(order)),
+                          {{"Time stepping/Step size", step}, {"Output/Interval", "0.2"}}));
       double largest = 0;
       while (!run.simulation.is_finished())
         largest = std::max(largest, *run.next().error);

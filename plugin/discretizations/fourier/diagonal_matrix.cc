@@ -43,19 +43,21 @@ TRIGWAVE_VECTORIZED void multiply(const Stretch stretch) {
   for (std::size_t g = 0; g < stretch.groups; ++g, at += is_real ? group : 2 * group) {
     std::array<Pack, rows> real{};
     std::array<Pack, rows> imaginary{};
-    #pragma GCC unroll 10
-for (int column = 0; column < columns; ++column) { const Pack first = load(in[column] + at);
+#pragma GCC unroll 10
+    for (int column = 0; column < columns; ++column) {
+      const Pack first = load(in[column] + at);
       const Pack second = is_real ? first : load(in[column] + at + group);
       const Pack x = is_real ? first : evens(first, second);
       const Pack y = odds(first, second);
-for (int row = 0; row < rows; ++row, weight += group) {
-const Pack w = load_once(weight);
- real[row] += w * x;
- imaginary[row] += w * y;
+      for (int row = 0; row < rows; ++row, weight += group) {
+        const Pack w = load_once(weight);
+        real[row] += w * x;
+        imaginary[row] += w * y;
         if constexpr (arithmetic == Arithmetic::complex_weights) {
           weight += group;
           const Pack w_imaginary = load_once(weight);
-real[row] -= w_imaginary * y; imaginary[row] += w_imaginary * x;
+          real[row] -= w_imaginary * y;
+          imaginary[row] += w_imaginary * x;
         }
       }
     }

@@ -37,7 +37,9 @@ inline Pack conjugates(const Pack &a) {
 }
 
 /// The first number of one pack, and the second of the other.
-inline Pack blend(const Pack &a, const Pack &b) { return __builtin_shufflevector(a, b, 0, 1, 6, 7); }
+inline Pack blend(const Pack &a, const Pack &b) {
+  return __builtin_shufflevector(a, b, 0, 1, 6, 7);
+}
 
 /// The first number alone.
 inline Pack load_mode(const double *from) { return Pack{from[0], from[1]}; }
