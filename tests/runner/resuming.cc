@@ -21,13 +21,26 @@ namespace {
 struct {
   long writes_left = std::numeric_limits<long>::max();
   bool kills = false;
+  long fuse = 0; ///< nanoseconds, below a second, that the process lives on after those writes
 } disaster;
+
+void kill_self_after(long nanoseconds) {
+  sigevent event{};
+  event.sigev_notify = SIGEV_SIGNAL;
+  event.sigev_signo = SIGKILL;
+  timer_t timer{};
+  timer_create(CLOCK_MONOTONIC, &event, &timer);
+  const itimerspec delay{{}, {0, nanoseconds}};
+  timer_settime(timer, 0, &delay, nullptr);
+}
 
 } // namespace
 
 // These take the place of the C library's, for trigwave and for HDF5.
 extern "C" ssize_t pwrite(int file, const void *bytes, size_t count, off_t offset) {
-  if (--disaster.writes_left >= 0)
+  if (disaster.writes_left == 0 && disaster.fuse > 0)
+    kill_self_after(disaster.fuse);
+  if (--disaster.writes_left >= 0 || disaster.fuse > 0)
     return syscall(SYS_pwrite64, file, bytes, count, offset);
   if (disaster.kills)
     std::raise(SIGKILL);
@@ -61,18 +74,6 @@ int in_child(const std::function<int()> &work) {
   int status = 0;
   waitpid(child, &status, 0);
   return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
-}
-
-/// Seconds of the processor's time, so that a busy machine moves no kill to the start of a run.
-void signal_self_after(int signal, double seconds) {
-  sigevent event{};
-  event.sigev_notify = SIGEV_SIGNAL;
-  event.sigev_signo = signal;
-  timer_t timer{};
-  timer_create(CLOCK_PROCESS_CPUTIME_ID, &event, &timer);
-  const auto nanoseconds = static_cast<long>(1e9 * seconds) + 1;
-  const itimerspec delay{{}, {nanoseconds / 1'000'000'000, nanoseconds % 1'000'000'000}};
-  timer_settime(timer, 0, &delay, nullptr);
 }
 
 void flip_a_bit(const fs::path &file, std::size_t place) {
@@ -118,19 +119,22 @@ TEST_P(Killed, TwentyTimesEndsWithTheSameBits) {
                           "Output/Probes=1",
                           "Output/Checkpoint interval=0.002"};
   const Outcome expected = run_file(file, unbroken, settings);
-  const std::clock_t before = std::clock();
+  const long before = disaster.writes_left;
   run_file(file, out, settings);
-  const double seconds = static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC;
+  const long writes = before - disaster.writes_left;
   expect_same_results();
   EXPECT_TRUE(read_file(out / "solution.h5") == read_file(unbroken / "solution.h5"));
   fs::remove_all(out);
 
+  // Counting writes spreads the kills over the run on a machine of any speed; the fuse moves each
+  // to some moment between them.
   const LoadedCase loaded = load_cases(file, settings).at(0);
   std::mt19937 random(6);
   for (int kill = 0; kill < 20; ++kill) {
-    const double delay = std::uniform_real_distribution(0.0, seconds / 20)(random);
+    const long spared = std::uniform_int_distribution(0L, writes / 30)(random);
+    const long fuse = std::uniform_int_distribution(1L, 2'000'000L)(random);
     ASSERT_EQ(in_child([&] {
-                signal_self_after(SIGKILL, delay);
+                disaster = {spared, true, fuse};
                 run_case(loaded, out, {.resume = true, .quiet = true});
                 return 0;
               }),
