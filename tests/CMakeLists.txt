@@ -25,6 +25,10 @@ foreach(folder core discretizations input integrators output problems runner stu
   endif()
 endforeach()
 
+# A processor with AVX-512 would never try the loops that the others take.
+add_test(NAME narrow_packs COMMAND test_discretizations --gtest_brief=1)
+set_tests_properties(narrow_packs PROPERTIES ENVIRONMENT GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX512F)
+
 add_library(phi_six MODULE ${PROJECT_SOURCE_DIR}/examples/plugin/phi_six.cc)
 target_link_libraries(phi_six PRIVATE trigwave)
 add_dependencies(test_problems phi_six)

@@ -96,6 +96,23 @@ TEST(Fourier, IsExactOnModesForAnyNumberOfPointsAndAnyWalls) {
   }
 }
 
+TEST(Fourier, DifferentiatesEveryModeOfALongLine) {
+  std::mt19937_64 random(4);
+  for (const std::size_t points : {65536, 3 * 32768, 35 * 2048, 1 << 18, 100000}) {
+    const auto space = fourier({{0, 2 * M_PI}}, {{points, 1, 1}});
+    Vector values(points);
+    std::ranges::generate(values, [&] { return std::normal_distribution()(random); });
+    Vector coefficients(space->size());
+    Vector image(space->size());
+    Vector result(points);
+    space->to_coefficients(values, coefficients);
+    space->add_derivative(image, 1, 0, coefficients);
+    space->to_values(image, result, image);
+    EXPECT_LT(largest_difference(result, differentiate(space->grid(), values, 0)), 1e-14 * points)
+        << points;
+  }
+}
+
 TEST(Fourier, DealiasingCutsTheTermsAtTheGivenShare) {
   const Domain line{{0, 2 * M_PI}};
   for (const auto &[rule, highest_kept] :

@@ -8,9 +8,8 @@
 namespace trigwave {
 namespace {
 
-/// Modes are taken four at a time. A group's weights lie together, column by column and within a
-/// column row by row, so that the whole table is read as one stream.
-constexpr std::size_t group = 4;
+// Modes are taken in groups, one for each lane of a pack. A group's weights lie together, column by
+// column and within a column row by row, so that the whole table is read as one stream.
 constexpr std::size_t most_entries = OperatorMatrix::max_rows * OperatorMatrix::max_columns;
 
 enum class Arithmetic {
@@ -29,8 +28,9 @@ struct Stretch {
   int columns;
 };
 
-template <Arithmetic arithmetic, int rows, int fixed_columns>
-TRIGWAVE_VECTORIZED void multiply(const Stretch stretch) {
+template <Arithmetic arithmetic, int rows, int fixed_columns, typename Pack>
+void multiply_packs(const Stretch stretch) {
+  constexpr std::size_t group = lanes<Pack>;
   constexpr bool is_real = arithmetic == Arithmetic::real;
   const int columns = fixed_columns > 0 ? fixed_columns : stretch.columns;
   std::array<const double *, OperatorMatrix::max_columns> in;
@@ -45,17 +45,17 @@ TRIGWAVE_VECTORIZED void multiply(const Stretch stretch) {
     std::array<Pack, rows> imaginary{};
 #pragma GCC unroll 10
     for (int column = 0; column < columns; ++column) {
-      const Pack first = load(in[column] + at);
-      const Pack second = is_real ? first : load(in[column] + at + group);
+      const Pack first = load<Pack>(in[column] + at);
+      const Pack second = is_real ? first : load<Pack>(in[column] + at + group);
       const Pack x = is_real ? first : evens(first, second);
       const Pack y = odds(first, second);
       for (int row = 0; row < rows; ++row, weight += group) {
-        const Pack w = load_once(weight);
+        const Pack w = load_once<Pack>(weight);
         real[row] += w * x;
         imaginary[row] += w * y;
         if constexpr (arithmetic == Arithmetic::complex_weights) {
           weight += group;
-          const Pack w_imaginary = load_once(weight);
+          const Pack w_imaginary = load_once<Pack>(weight);
           real[row] -= w_imaginary * y;
           imaginary[row] += w_imaginary * x;
         }
@@ -69,30 +69,36 @@ TRIGWAVE_VECTORIZED void multiply(const Stretch stretch) {
   }
 }
 
-using Kernel = void (*)(Stretch);
+template <Arithmetic arithmetic, int rows, int fixed_columns>
+void multiply(const Stretch &stretch) {
+  with_packs(
+      [&]<typename Pack>() { multiply_packs<arithmetic, rows, fixed_columns, Pack>(stretch); });
+}
+
+using Kernel = void (*)(const Stretch &);
 
 /// The shapes of the Gautschi step and of the default Adams step are unrolled.
 template <Arithmetic arithmetic> Kernel kernel_for(int rows, int columns) {
   constexpr bool is_transport = arithmetic == Arithmetic::complex_weights;
   constexpr int step_rows = is_transport ? 1 : 2;
   if (rows == step_rows && columns == step_rows + 1)
-    return [](Stretch s) { multiply<arithmetic, step_rows, step_rows + 1>(s); };
+    return multiply<arithmetic, step_rows, step_rows + 1>;
   if (rows == step_rows && columns == step_rows + 8)
-    return [](Stretch s) { multiply<arithmetic, step_rows, step_rows + 8>(s); };
+    return multiply<arithmetic, step_rows, step_rows + 8>;
   if (rows == 1)
-    return [](Stretch s) { multiply<arithmetic, 1, 0>(s); };
-  return [](Stretch s) { multiply<arithmetic, 2, 0>(s); };
+    return multiply<arithmetic, 1, 0>;
+  return multiply<arithmetic, 2, 0>;
 }
 
 class DiagonalMatrix final : public OperatorMatrix {
 public:
   /// A mode's eigenvalue is the sum of term(axis, index) over the three axes. `entries` writes
-  /// `parts` doubles for each entry, row by row.
+  /// `part_count` doubles for each entry, row by row.
   template <typename Term, typename Entries>
-  DiagonalMatrix(const Modes &modes, int row_count, int column_count, std::size_t parts, Term term,
-                 Entries entries)
-      : rows(row_count), columns(column_count), width(modes.width), row_length(modes.row_length()),
-        group_size(group * rows * columns * parts) {
+  DiagonalMatrix(const Modes &modes, int row_count, int column_count, std::size_t part_count,
+                 Term term, Entries entries)
+      : rows(row_count), columns(column_count), parts(part_count), width(modes.width),
+        row_length(modes.row_length()), group_size(group * rows * columns * parts) {
     if (rows < 1 || rows > max_rows || columns < 1 || columns > max_columns)
       throw Error("an operator matrix has too many rows or columns");
     kernel = parts == 2   ? kernel_for<Arithmetic::complex_weights>(rows, columns)
@@ -116,8 +122,8 @@ public:
       for (std::size_t i = begin; i < end; ++i) {
         const std::size_t mode = i % row_length;
         entries(shifts[i / row_length] + term(modes.axes[2], mode), values.data());
-        const std::size_t lane = width == 1 ? mode % group : std::array{0, 2, 1, 3}[mode % group];
-        double *weight = &table[i / row_length * table_row_size + mode / group * group_size + lane];
+        double *weight =
+            &table[i / row_length * table_row_size + mode / group * group_size + lane_of(mode)];
         for (int column = 0; column < columns; ++column)
           for (int row = 0; row < rows; ++row)
             for (std::size_t part = 0; part < parts; ++part, weight += group)
@@ -130,8 +136,11 @@ public:
     // All fields use a piece of the table while it is in the cache.
     constexpr std::size_t piece = 128;
     const std::size_t pieces = (row_length + piece - 1) / piece;
+    // Every other pass goes backwards, and so begins with what the last one has left in the cache.
+    goes_backwards = !goes_backwards;
     parallel_for(table_rows.size() * pieces, 1, [&](std::size_t begin, std::size_t end) {
-      for (std::size_t i = begin; i < end; ++i) {
+      for (std::size_t turn = begin; turn < end; ++turn) {
+        const std::size_t i = goes_backwards ? begin + end - 1 - turn : turn;
         const std::size_t row = i / pieces;
         const std::size_t first = i % pieces * piece;
         const std::size_t count = std::min(piece, row_length - first);
@@ -143,33 +152,46 @@ public:
                                 count / group,
                                 columns};
           kernel(stretch);
-          if (count % group != 0)
-            multiply_rest(stretch, count % group);
+          for (std::size_t mode = 0; mode < count % group; ++mode)
+            multiply_single(stretch, mode);
         }
       }
     });
   }
 
 private:
-  /// The modes after a stretch's last whole group, filled up with zeros.
-  void multiply_rest(const Stretch &stretch, std::size_t count) const {
-    const std::size_t offset = stretch.offset + stretch.groups * group * width;
-    std::array<std::array<double, 2 * group>, max_columns> copies;
-    std::array<double *, max_columns> pointers;
-    for (int i = 0; i < std::max(rows, columns); ++i) {
-      pointers[i] = copies[i].data();
-      for (std::size_t j = 0; j < 2 * group; ++j)
-        copies[i][j] = i < columns && j < count * width ? stretch.in[i][offset + j] : 0;
+  /// A mode's place among its group's weights: evens() and odds() interleave two packs of modes.
+  std::size_t lane_of(std::size_t mode) const {
+    const std::size_t place = mode & (group - 1);
+    return width == 1 ? place : (2 * place < group ? 2 * place : 2 * place - group + 1);
+  }
+
+  /// One mode after a stretch's last whole group.
+  void multiply_single(const Stretch &stretch, std::size_t mode) const {
+    const std::size_t at = stretch.offset + (stretch.groups * group + mode) * width;
+    const double *weight = stretch.weights + stretch.groups * group_size + lane_of(mode);
+    std::array<double, max_rows> real{};
+    std::array<double, max_rows> imaginary{};
+    for (int column = 0; column < columns; ++column) {
+      const double x = stretch.in[column][at];
+      const double y = stretch.in[column][at + width - 1];
+      for (int row = 0; row < max_rows && row < rows; ++row, weight += parts * group) {
+        const double w_imaginary = parts == 2 ? weight[group] : 0;
+        real[row] += *weight * x - w_imaginary * y;
+        imaginary[row] += *weight * y + w_imaginary * x;
+      }
     }
-    kernel({stretch.weights + stretch.groups * group_size, pointers.data(), pointers.data(), 0, 1,
-            columns});
-    for (int row = 0; row < rows; ++row)
-      std::copy_n(pointers[row], count * width, stretch.out[row] + offset);
+    for (int row = 0; row < rows; ++row) {
+      stretch.out[row][at + width - 1] = imaginary[row];
+      stretch.out[row][at] = real[row];
+    }
   }
 
   int rows, columns;
-  std::size_t width, row_length, group_size;
+  std::size_t group = pack_size();
+  std::size_t parts, width, row_length, group_size;
   Kernel kernel = nullptr;
+  mutable bool goes_backwards = false;
   Vector table;
   std::vector<std::size_t> table_rows; ///< where each row of modes finds its weights
 };

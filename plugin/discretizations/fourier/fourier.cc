@@ -25,19 +25,23 @@ ModeAxis mode_axis(const Grid &grid, int direction, std::size_t first, std::size
 }
 
 /// out += i (shift + factor × slopes) in, for a row of complex modes.
-TRIGWAVE_VECTORIZED void add_turned(double *out, const double *in, const double *slopes,
-                                    double factor, double shift, std::size_t begin,
-                                    std::size_t end) {
-  std::size_t mode = begin;
-  for (; mode + 1 < end; mode += 2) {
-    const Pack k =
-        shift + factor * Pack{slopes[mode], slopes[mode], slopes[mode + 1], slopes[mode + 1]};
-    store(out + 2 * mode, load(out + 2 * mode) + k * swap_parts(conjugates(load(in + 2 * mode))));
-  }
-  if (mode < end) {
-    out[2 * mode] -= (shift + factor * slopes[mode]) * in[2 * mode + 1];
-    out[2 * mode + 1] += (shift + factor * slopes[mode]) * in[2 * mode];
-  }
+void add_turned(double *out, const double *in, const double *slopes, double factor, double shift,
+                std::size_t begin, std::size_t end) {
+  with_packs([=]<typename Pack>() {
+    const auto add = [=](std::size_t i, const Pack &k) {
+      store(out + i, load<Pack>(out + i) + k * times_i(load<Pack>(in + i)));
+    };
+    std::size_t mode = begin;
+    for (; mode + lanes<Pack> <= end; mode += lanes<Pack>) {
+      const Pack k = shift + factor * load<Pack>(slopes + mode);
+      add(2 * mode, shuffle(k, k, [](int i, int) { return i / 2; }));
+      add(2 * mode + lanes<Pack>, shuffle(k, k, [](int i, int n) { return (n + i) / 2; }));
+    }
+    for (; mode < end; ++mode) {
+      out[2 * mode] -= (shift + factor * slopes[mode]) * in[2 * mode + 1];
+      out[2 * mode + 1] += (shift + factor * slopes[mode]) * in[2 * mode];
+    }
+  });
 }
 
 class Fourier final : public Discretization {

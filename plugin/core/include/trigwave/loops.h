@@ -6,8 +6,9 @@
 #include <type_traits>
 
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-/// Compiles a function for plain x86-64 and for AVX2 with FMA; the loader picks one.
-#define TRIGWAVE_VECTORIZED __attribute__((target_clones("default", "arch=x86-64-v3"), flatten))
+/// Compiles a function for plain x86-64, for AVX2 with FMA and for AVX-512; the loader picks one.
+#define TRIGWAVE_VECTORIZED                                                                        \
+  __attribute__((target_clones("default", "arch=x86-64-v3", "arch=x86-64-v4"), flatten))
 
 // glibc announces its vector functions only under -ffast-math, which would hide a blow-up.
 extern "C" {
