@@ -14,7 +14,10 @@ namespace {
 constexpr std::size_t shortest_matrix = 1 << 15;
 
 /// So many columns or rows are transformed together.
-constexpr std::size_t block = 16;
+constexpr std::size_t block = 32;
+
+/// In a buffer they lie this far apart: a power of two would crowd a few sets of the cache.
+constexpr std::size_t pitch = block + 4;
 
 /// Packs `count` pieces of one block's width, which lie `stride` numbers apart, through
 /// change(piece, offset in it, pack). No processor foresees such strides by itself.
@@ -24,7 +27,7 @@ void gather(const double *from, std::size_t stride, std::size_t count, double *t
     for (std::size_t piece = 0; piece < count; ++piece)
       for (std::size_t i = 0; i < 2 * block; i += lanes<Pack>) {
         __builtin_prefetch(from + 2 * std::min(piece + 8, count - 1) * stride + i);
-        store(to + 2 * block * piece + i,
+        store(to + 2 * pitch * piece + i,
               change(piece, i, load<Pack>(from + 2 * piece * stride + i)));
       }
   });
@@ -34,7 +37,7 @@ void scatter(const double *from, std::size_t count, double *to, std::size_t stri
   with_packs([=]<typename Pack>() {
     for (std::size_t piece = 0; piece < count; ++piece)
       for (std::size_t i = 0; i < 2 * block; i += lanes<Pack>)
-        store(to + 2 * piece * stride + i, load<Pack>(from + 2 * block * piece + i));
+        store(to + 2 * piece * stride + i, load<Pack>(from + 2 * pitch * piece + i));
   });
 }
 
@@ -48,7 +51,7 @@ ComplexTransform::ComplexTransform(std::size_t length) : rows(length) {
   if (columns == 1)
     return;
   rows = length / columns;
-  buffers.assign(thread_count(), {Vector(2 * block * rows), Vector(2 * block * columns)});
+  buffers.assign(thread_count(), {Vector(2 * pitch * rows), Vector(2 * pitch * columns)});
   const auto add_twiddle = [&](Vector &table, std::size_t turns) {
     const long double angle = -2 * std::numbers::pi_v<long double> * turns / length;
     table.push_back(static_cast<double>(std::cos(angle)));
@@ -63,14 +66,14 @@ ComplexTransform::ComplexTransform(std::size_t length) : rows(length) {
 }
 
 void ComplexTransform::plan(unsigned flags) {
-  Vector in(2 * rows * (columns == 1 ? 1 : block));
+  Vector in(2 * rows * (columns == 1 ? 1 : pitch));
   Vector out(in.size());
   const auto make = [&](int sign, std::size_t length, std::size_t count, bool transposes) {
     const int n = static_cast<int>(length);
-    const int stride = static_cast<int>(count);
-    return own(fftw_plan_many_dft(1, &n, stride, as_complex(in.data()), nullptr, stride, 1,
-                                  as_complex(out.data()), nullptr, transposes ? 1 : stride,
-                                  transposes ? n : 1, sign, flags));
+    const int stride = count == 1 ? 1 : pitch;
+    return own(fftw_plan_many_dft(1, &n, static_cast<int>(count), as_complex(in.data()), nullptr,
+                                  stride, 1, as_complex(out.data()), nullptr,
+                                  transposes ? 1 : stride, transposes ? n : 1, sign, flags));
   };
   fftw_plan_with_nthreads(columns == 1 ? thread_count() : 1);
   for (const auto &[sign, plans] : {std::pair(FFTW_FORWARD, &forward), {FFTW_BACKWARD, &backward}})
