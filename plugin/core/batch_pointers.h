@@ -26,4 +26,17 @@ private:
 using InputPointers = BatchPointers<const double>;
 using OutputPointers = BatchPointers<double>;
 
+/// The calling thread's room for a kernel's results, which stays in the first cache.
+inline Outputs batch_arrays(std::size_t count) {
+  thread_local Vector storage;
+  thread_local std::vector<double *> arrays;
+  if (arrays.size() < count) {
+    storage.resize(count * Points::capacity);
+    arrays.resize(count);
+    for (std::size_t k = 0; k < count; ++k)
+      arrays[k] = &storage[k * Points::capacity];
+  }
+  return {arrays.data(), count};
+}
+
 } // namespace trigwave

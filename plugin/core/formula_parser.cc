@@ -163,7 +163,8 @@ private:
     if (token.sign == '=' || token.sign == ';')
       refuse(fmt::format("\"{}\" is out of place", token.sign),
              "write one formula, or one equation, at a time");
-    refuse("a sign is missing before " + cited(text.substr(token.begin, token.end - token.begin)),
+    refuse("an operator is missing before " +
+               cited(text.substr(token.begin, token.end - token.begin)),
            "write products with *, as in 2*x, calls as in sin(x), and \";\" between equations");
   }
 

@@ -33,19 +33,6 @@ void set_to_zero(Vector &vector) {
   parallel_vectorized_for(vector.size(), [to = vector.data()](auto i) { to[i] = 0; });
 }
 
-/// The calling thread's room for a kernel's results, which stays in the first cache.
-Outputs batch_arrays(std::size_t count) {
-  thread_local Vector storage;
-  thread_local std::vector<double *> arrays;
-  if (arrays.size() < count) {
-    storage.resize(count * Points::capacity);
-    arrays.resize(count);
-    for (std::size_t k = 0; k < count; ++k)
-      arrays[k] = &storage[k * Points::capacity];
-  }
-  return {arrays.data(), count};
-}
-
 } // namespace
 
 class System::Implementation {

@@ -4,6 +4,7 @@
 #include "core/norms.h"
 #include "core/spectrum.h"
 #include "runner/initial_values.h"
+#include "runner/term_scan.h"
 
 #include <fmt/core.h>
 
@@ -51,30 +52,32 @@ double misfit(const Axis &axis, bool is_velocity, double cell_over_gap, const do
   return is_velocity ? std::max(std::abs(u[0]), std::abs(u[5])) : 0;
 }
 
-std::optional<std::string> doubt_about_ends(const Case &run, const SnapshotLayout &layout,
-                                            int direction, double harmless) {
+std::optional<std::string> doubt_about_ends(const Case &run, const Grid &grid, int direction,
+                                            double harmless) {
+  const std::vector<std::string> unknowns = run.problem->unknown_names();
+  const std::size_t fields = run.problem->field_names().size();
   constexpr double cell_over_gap = 1000;
-  const Axis &axis = layout.grid.axes[direction];
+  const Axis &axis = grid.axes[direction];
   const double gap = axis.length() / axis.size() / cell_over_gap;
-  std::vector<Axis> axes = layout.grid.axes;
+  std::vector<Axis> axes = grid.axes;
   axes[direction].points = {axis.lower,           axis.lower + gap, axis.lower + 2 * gap,
                             axis.upper - 2 * gap, axis.upper - gap, axis.upper};
   axes[direction].weights.resize(6);
-  const Grid ends = Grid::shared_evenly(axes, layout.grid.communicator);
-  Vectors values(layout.unknowns.size(), Vector(ends.local_size()));
+  const Grid ends = Grid::shared_evenly(axes, grid.communicator);
+  Vectors values(unknowns.size(), Vector(ends.local_size()));
   run.initial_data->fill(ends, run.start_time, values);
 
   std::vector<double> worst(values.size());
   for (std::size_t k = 0; k < values.size(); ++k)
     visit_lines(ends, values[k], direction, [&](const double *line) {
-      worst[k] = std::max(worst[k], misfit(axis, k >= layout.fields, cell_over_gap, line));
+      worst[k] = std::max(worst[k], misfit(axis, k >= fields, cell_over_gap, line));
     });
   ends.communicator.max(worst);
   const auto culprit = std::ranges::max_element(worst);
   if (*culprit <= harmless)
     return std::nullopt;
 
-  const std::string &name = layout.unknowns[culprit - worst.begin()];
+  const std::string &name = unknowns[culprit - worst.begin()];
   const char along = "xyz"[direction];
   if (axis.is_periodic())
     return fmt::format(
@@ -92,9 +95,22 @@ double unresolved_share(const SnapshotLayout &layout, const Snapshot &snapshot) 
   return share_of(layout.grid, std::span(snapshot.unknowns).first(layout.fields));
 }
 
+std::vector<std::string> doubts_about_domain(const Case &run, const PointCounts &points,
+                                             const Communicator &communicator) {
+  const Grid grid = uniform_grid(run, points, communicator);
+  double harmless = 1e-4 * solution_size(finite_values(run, grid), communicator);
+  if (run.has_auto_values())
+    harmless = std::clamp(run.tolerance, 1e-3 * harmless, harmless);
+  std::vector<std::string> doubts;
+  for (int d = 0; d < run.dimension(); ++d)
+    if (const auto doubt = doubt_about_ends(run, grid, d, harmless))
+      doubts.push_back(*doubt);
+  return doubts;
+}
+
 // What is on auto has been checked against finer runs, which says more than these signs do.
-std::vector<std::string> doubts_before(const Case &run, const Simulation &simulation,
-                                       const Snapshot &first) {
+std::vector<std::string> doubts_about_numerics(const Case &run, const Simulation &simulation,
+                                               const Snapshot &first) {
   const SnapshotLayout &layout = simulation.layout();
   std::vector<std::string> doubts;
   if (const auto doubt = simulation.doubt_about_step(); doubt && run.step_size)
@@ -106,12 +122,28 @@ std::vector<std::string> doubts_before(const Case &run, const Simulation &simula
                                  "hold {:.1e} of the data's size; use more points",
                                  share));
 
-  double harmless = 1e-4 * solution_size(first.unknowns, layout.grid.communicator);
-  if (run.has_auto_values())
-    harmless = std::clamp(run.tolerance, 1e-3 * harmless, harmless);
+  const auto needed =
+      run.points ? points_to_see_terms(run, layout.grid.communicator) : std::array<double, 3>{};
   for (int d = 0; d < run.dimension(); ++d)
-    if (const auto doubt = doubt_about_ends(run, layout, d, harmless))
-      doubts.push_back(*doubt);
+    if (needed[d] > 2.0 * layout.grid.axes[d].size())
+      doubts.push_back(
+          fmt::format("the grid does not resolve how the equation's terms vary along {}, and an "
+                      "error estimate may miss that; use well over {:.0f} points",
+                      "xyz"[d], needed[d]));
+  if (const double steps = run.step_size ? time_dependence(run).steps : 0;
+      steps > 2.0 * simulation.schedule().steps())
+    doubts.push_back(
+        fmt::format("the step does not resolve how the equation's terms vary in t, and an error "
+                    "estimate may miss that; use a step well below {:.2g}",
+                    (run.end_time - run.start_time) / steps));
+  return doubts;
+}
+
+std::vector<std::string> doubts_before(const Case &run, const Simulation &simulation,
+                                       const Snapshot &first) {
+  std::vector<std::string> doubts =
+      doubts_about_domain(run, simulation.numerics().points, simulation.layout().grid.communicator);
+  std::ranges::copy(doubts_about_numerics(run, simulation, first), std::back_inserter(doubts));
   return doubts;
 }
 
@@ -131,6 +163,9 @@ std::string explain_blow_up(const Simulation &simulation, double largest_unresol
   const std::string when = fmt::format("the solution blew up at t = {:.6g}. ", simulation.time());
   if (const auto doubt = simulation.doubt_about_step())
     return when + "The likely cause is the step: " + *doubt;
+  if (simulation.clock().steps <= 8)
+    return when + "That is within the first steps: the step is far too long for the forces, or a "
+                  "force has no value for some u, as log(u^2) has none at 0";
   if (largest_unresolved_share > resolved_share)
     return when + "It had outgrown the grid: use more points. If the time stays the same, the "
                   "equation itself blows up";

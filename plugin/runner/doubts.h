@@ -9,7 +9,15 @@ namespace trigwave {
 /// resolved. A run keeps the first value and the largest over its snapshots.
 double unresolved_share(const SnapshotLayout &layout, const Snapshot &snapshot);
 
-/// A step near instability, data that the grid does not resolve or that does not fit the domain.
+/// Data that does not fit the domain, judged on a grid with so many points.
+std::vector<std::string> doubts_about_domain(const Case &run, const PointCounts &points,
+                                             const Communicator &communicator);
+
+/// A step near instability; data or terms that the grid or the step does not resolve.
+std::vector<std::string> doubts_about_numerics(const Case &run, const Simulation &simulation,
+                                               const Snapshot &first);
+
+/// Both of these.
 std::vector<std::string> doubts_before(const Case &run, const Simulation &simulation,
                                        const Snapshot &first);
 

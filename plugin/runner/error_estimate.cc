@@ -47,6 +47,14 @@ void add_estimate(const ErrorEstimate &estimate, Summary &summary) {
     summary.warnings.push_back("the error could not be estimated: " + estimate.failure);
     return;
   }
+  const double harmless = summary.tolerance.value_or(1e-4 * estimate.solution_size);
+  if (summary.error > std::max(10 * *estimate.total, harmless))
+    summary.warnings.push_back(
+        fmt::format("the error against the exact solution, {:.3g}, is far above the estimate: "
+                    "either that solution does not fit these equations and this domain, or every "
+                    "run missed a narrow feature",
+                    *summary.error));
+
   // A solution that has decayed below the tolerance is still known to that tolerance.
   summary.trusted =
       *estimate.total <= std::max(estimate.solution_size / 10, summary.tolerance.value_or(0) / 2);

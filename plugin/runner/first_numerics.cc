@@ -1,4 +1,5 @@
-// Where the search for a tolerance starts: a grid that resolves the data, and a stable step.
+// Where the search for a tolerance starts: a grid that resolves the data, and a stable step, both
+// fine enough to see the terms.
 #include "core/norms.h"
 #include "core/spectrum.h"
 #include "runner/initial_values.h"
@@ -25,29 +26,43 @@ double points_for(const Grid &grid, const Vectors &unknowns, int direction, doub
 
 /// The data is sampled finely, so that no narrow pulse is missed, and more finely if it needs
 /// that. Where its spectrum falls slowly the search starts from a rough picture, and refines.
-PointCounts first_points(const Case &run, const Resources &resources, const Trials &trials) {
+std::array<double, 3> points_for_data(const Case &run, const Communicator &communicator) {
   const int dimension = run.dimension();
-  const std::size_t finest = std::array{1 << 16, 1024, 128}[dimension - 1];
   const bool is_spectral = run.make_discretization()->order() == Discretization::spectral;
   for (std::size_t size = std::array{4096, 256, 64}[dimension - 1];; size *= 2) {
-    PointCounts counts{1, 1, 1};
-    for (int d = 0; d < dimension; ++d)
-      counts[d] = run.domain[d].is_periodic() ? size : size + 1;
-    const Grid grid = uniform_grid(run, counts, resources.communicator);
+    const Grid grid = sampling_grid(run, size, communicator);
     const Vectors data = finite_values(run, grid);
-    const double scale = solution_size(data, grid.communicator);
+    const double scale = solution_size(data, communicator);
+    const bool is_finest = size >= finest_sampling(dimension);
 
-    bool is_sampled_well = true;
+    std::array<double, 3> counts{};
+    bool is_sampled_well = scale > run.tolerance;
     for (int d = 0; d < dimension; ++d) {
+      double visible = 0;
+      for (const Vector &values : data)
+        visible = std::max(visible, points_to_see(grid, values, d));
       const double rough = points_for(grid, data, d, std::max(1e-2 * scale, run.tolerance));
       const double fine = points_for(grid, data, d, std::max(1e-12 * scale, run.tolerance / 4));
-      const double wanted = is_spectral ? std::min(fine, 8 * rough) : 3 * rough;
-      is_sampled_well = is_sampled_well && wanted < 0.75 * size;
-      counts[d] = trials.good_points(d, std::clamp<double>(wanted, dimension == 1 ? 64 : 16, size));
+      counts[d] =
+          std::max(is_spectral ? std::min(fine, 8 * rough) : 3 * rough, std::min(fine, visible));
+      is_sampled_well = is_sampled_well && counts[d] < 0.75 * size;
+      if (is_finest && rough > 0.75 * size) // a jump, which no grid resolves
+        counts[d] = std::max(4 * visible, std::array{1024.0, 128.0, 64.0}[dimension - 1]);
+      counts[d] = std::min<double>(counts[d], size);
     }
-    if (is_sampled_well || size >= finest)
+    if (is_sampled_well || is_finest)
       return counts;
   }
+}
+
+PointCounts first_points(const Case &run, const Resources &resources, const Trials &trials) {
+  const std::array<double, 3> for_data = points_for_data(run, resources.communicator);
+  const std::array<double, 3> for_terms = points_to_see_terms(run, resources.communicator);
+  const double fewest = run.dimension() == 1 ? 64 : 16;
+  PointCounts counts{1, 1, 1};
+  for (int d = 0; d < run.dimension(); ++d)
+    counts[d] = trials.good_points(d, std::max({fewest, for_data[d], for_terms[d]}));
+  return counts;
 }
 
 } // namespace
@@ -71,7 +86,7 @@ Numerics first_numerics(const Case &run, const Resources &resources) {
       numerics.integrator = "Gautschi composition";
     return numerics;
   }
-  constexpr int fewest_steps = 16;
+  const double fewest_steps = std::max(16.0, trials.terms_in_time.steps);
   numerics.step_size = std::min(numerics.step_size / fewest_steps, trials.stable_step(numerics));
   numerics.step_size = run.schedule(numerics).step_size();
   return numerics;

@@ -2,6 +2,7 @@
 
 #include "core/batch_pointers.h"
 #include "core/interpolation.h"
+#include "core/terms.h"
 #include "core/walls.h"
 
 #include <fmt/core.h>
@@ -12,13 +13,11 @@
 namespace trigwave {
 namespace {
 
-/// "x = 0, y = 2" for the first point of all ranks where the values are not finite, or nothing.
-std::optional<std::string> first_fault(const Grid &grid, const Vector &values) {
-  const auto fault =
-      std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
-  const double own = fault == values.end()
-                         ? grid.global_size()
-                         : grid.first_plane * grid.plane_size() + (fault - values.begin());
+/// "x = 0, y = 2" for the first of the ranks' faults, or nothing. A rank without one passes the
+/// number of its points.
+std::optional<std::string> first_fault(const Grid &grid, std::size_t fault) {
+  const double own = fault == grid.local_size() ? grid.global_size()
+                                                : grid.first_plane * grid.plane_size() + fault;
   const auto first = static_cast<std::size_t>(-grid.communicator.max(-own));
   if (first == grid.global_size())
     return std::nullopt;
@@ -32,11 +31,14 @@ std::optional<std::string> first_fault(const Grid &grid, const Vector &values) {
 
 void require_finite(const Case &run, const Grid &grid, const Vectors &unknowns,
                     const std::string &parameter) {
-  for (std::size_t k = 0; k < unknowns.size(); ++k)
-    if (const auto place = first_fault(grid, unknowns[k]))
+  for (std::size_t k = 0; k < unknowns.size(); ++k) {
+    const auto fault =
+        std::ranges::find_if(unknowns[k], [](double u) { return !std::isfinite(u); });
+    if (const auto place = first_fault(grid, fault - unknowns[k].begin()))
       run.parameters.refuse(
           parameter, fmt::format("{} is not finite at {}", run.problem->unknown_names()[k], *place),
           "write it so that it has a value at every grid point");
+  }
 }
 
 Vectors zero_unknowns(const Case &run, const Grid &grid) {
@@ -88,6 +90,30 @@ void require_finite_solution(const Case &run, const Grid &grid) {
   grid.for_each_batch(run.start_time,
                       [&](const Points &at) { solution->exact(at, OutputPointers(unknowns, at)); });
   require_finite(run, grid, unknowns, "Accuracy/Exact solution");
+}
+
+void require_finite_terms(const Case &run, const Grid &grid, std::span<const Vector> fields) {
+  const Terms terms(*run.problem);
+  std::vector faults(thread_count(), std::vector(fields.size(), grid.local_size()));
+  grid.for_each_batch(run.start_time, [&](const Points &at) {
+    const InputPointers u(fields.first(terms.waves.size()), at);
+    const InputPointers r(fields.last(terms.transports.size()), at);
+    terms.visit({at, u, r}, [&](std::size_t field, const double *term) {
+      std::size_t &fault = faults[thread_index()][field];
+      for (std::size_t i = 0; i < at.size; ++i)
+        if (!std::isfinite(term[i]) && !is_on_dirichlet_wall(grid, at.first + i))
+          fault = std::min(fault, at.first + i);
+    });
+  });
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    const std::size_t fault = std::ranges::min(faults, {}, [k](auto &own) { return own[k]; })[k];
+    if (const auto place = first_fault(grid, fault))
+      run.parameters.refuse(
+          run.problem_name == "Equations" ? "Problem/Equations/Equations" : "Problem/Name",
+          fmt::format("a term in the equation of {} is not finite at {} for the initial data",
+                      run.problem->field_names()[k], *place),
+          "write it so that it has a value there, as log(u^2 + 1e-300) has at u = 0");
+  }
 }
 
 void add_noise(const Case &run, const PointCounts &noise_points, const Grid &grid,

@@ -12,6 +12,9 @@ Vectors finite_values(const Case &run, const Grid &grid);
 /// Throws likewise if the case has an exact solution that is not finite at the start.
 void require_finite_solution(const Case &run, const Grid &grid);
 
+/// And if a term of the equations is not finite for these stepped fields.
+void require_finite_terms(const Case &run, const Grid &grid, std::span<const Vector> fields);
+
 /// Adds the case's white noise, if any, to the fields. It is drawn on an even grid with
 /// `noise_points` and interpolated, so that every grid and any number of ranks get the same.
 void add_noise(const Case &run, const PointCounts &noise_points, const Grid &grid,

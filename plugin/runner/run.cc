@@ -92,6 +92,7 @@ private:
     record.choice.numerics = first_numerics(run, resources);
     require_room();
     warn(loaded.warnings);
+    warn(doubts_about_domain(run, numerics().points, options.communicator));
     record.end_time = run.end_time;
     if (run.has_auto_values()) {
       record.tolerance = run.tolerance;
@@ -107,7 +108,7 @@ private:
 
     simulation = std::make_unique<Simulation>(run, numerics(), resources, true);
     Snapshot first = simulation->observe();
-    warn(doubts_before(run, *simulation, first));
+    warn(doubts_about_numerics(run, *simulation, first));
     record.files.has_error_column = run.exact_solution(run.start_time) != nullptr ||
                                     run.exact_solution(run.end_time) != nullptr;
 

@@ -168,6 +168,7 @@ private:
       run.problem->to_stepped_fields(at,
                                      OutputPointers(std::span(values).first(layout.fields), at));
     });
+    require_finite_terms(run, grid, std::span(values).first(layout.fields));
     hold_initial_walls(
         system, std::span(values).first(system.waves().size()), [&](const Axis &axis) {
           std::unique_ptr<Discretization> line = Discretization::Registry::create(
@@ -187,6 +188,7 @@ Simulation::Simulation(const Case &run, const Numerics &numerics, const Resource
 
 Simulation::~Simulation() = default;
 
+const Numerics &Simulation::numerics() const { return implementation->numerics; }
 const Schedule &Simulation::schedule() const { return implementation->schedule; }
 const SnapshotLayout &Simulation::layout() const { return implementation->layout; }
 const Discretization &Simulation::discretization() const { return *implementation->space; }

@@ -35,6 +35,7 @@ public:
              bool tune = false, const std::string &tuning = "");
   ~Simulation();
 
+  const Numerics &numerics() const;
   const Schedule &schedule() const;
   const SnapshotLayout &layout() const;
   const Discretization &discretization() const;

@@ -76,9 +76,19 @@ private:
       fmt::print(stderr, "{}\n", printable(line));
   }
 
-  void announce(std::size_t number, const std::string &event) const {
+  std::string line_about(std::size_t number, const std::string &event) const {
     const std::string label = curve_label(results, planned[number], {});
-    tell(fmt::format("case {} of {}{}: {}", number + 1, planned.size(), event, label));
+    return fmt::format("case {} of {}{}: {}", number + 1, planned.size(), event, label);
+  }
+
+  void announce(std::size_t number, const std::string &event) const {
+    tell(line_about(number, event));
+  }
+
+  /// For a case that was not announced right before its warnings.
+  void own_up_to_warnings(std::size_t number) const {
+    if (options.communicator.is_root() && !results.cases.back().outcome.summary.warnings.empty())
+      fmt::print(stderr, "{}\n", printable(line_about(number, " gave the warnings above")));
   }
 
   void stop_if_asked() const {
@@ -119,13 +129,14 @@ private:
       const StudyCase &one = planned[number];
       if (number < started) {
         take(one, recall(one));
-        if (!results.cases.back().outcome.summary.warnings.empty())
-          announce(number, " gave the warnings above");
+        own_up_to_warnings(number);
         continue;
       }
       stop_if_asked();
       announce(number, "");
       take(one, run_case(one.loaded, folder / one.folder, options));
+      if (options.quiet)
+        own_up_to_warnings(number);
     }
   }
 

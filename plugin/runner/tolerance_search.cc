@@ -42,10 +42,12 @@ public:
       if (round && is_met(*round))
         return {candidate, round->at_end, ""};
       stalls = round && best && is_stalled(*round, *best) ? stalls + 1 : 0;
+      if (round && !(plateau && is_futile(*round, *plateau)))
+        plateau = round;
       if (round && (!best || round->error < best->error || is_saturated(*best)))
         best = round;
       const std::optional<Numerics> next =
-          round ? after(*round) : after_blow_up(candidate, best.has_value());
+          round ? after(*round, count) : after_blow_up(candidate, best.has_value());
       if (!next || !is_affordable(candidate, *next))
         break;
       candidate = *next;
@@ -61,9 +63,18 @@ private:
   /// An error as large as the solution says nothing of how far there is to go.
   static bool is_saturated(const Round &round) { return round.error > round.size / 10; }
 
-  static bool is_stalled(const Round &round, const Round &best) {
-    return round.error > 0.7 * best.error &&
-           (best.error < 1e-7 * best.size || round.earliest_error < 1e-12 * round.size);
+  bool is_rough_in_time() const { return trials.terms_in_time.order != Discretization::spectral; }
+
+  bool is_stalled(const Round &round, const Round &best) const {
+    const bool may_be_chaotic = round.earliest_error < 1e-12 * round.size && !is_rough_in_time();
+    return round.error > 0.7 * best.error && (best.error < 1e-7 * best.size || may_be_chaotic);
+  }
+
+  /// At a jump, the error of a series is there from the start and is the same on every grid.
+  bool is_futile(const Round &round, const Round &earlier) const {
+    return run.make_discretization()->order() == Discretization::spectral &&
+           round.in_space > round.in_time && round.error > 0.7 * earlier.error &&
+           round.earliest_error > round.error / 4;
   }
 
   /// A grid that resolves the data is often final, but the longest stable step seldom meets a
@@ -83,16 +94,14 @@ private:
         break;
       const double error = finer.time_factor * distance(trial.samples[0], shorter.samples[0]);
       const double size = solution_size(trial.samples[0].fields, resources.communicator);
-      return refined(numerics, 1, growth(error, run.tolerance / 4, size, time_order(numerics)))
+      return refined(numerics, 1,
+                     growth(error, run.tolerance / 4, size, trials.time_order(numerics)))
           .value_or(numerics);
     }
     return numerics;
   }
 
   bool is_tight() const { return run.tolerance <= 1e-6; }
-  int time_order(const Numerics &numerics) const {
-    return run.make_integrator(numerics.integrator)->order();
-  }
 
   /// Empty if a run blew up. A solution that needs many rounds is not as smooth as it looked.
   std::optional<Round> attempt(const Numerics &numerics, int earlier_rounds) {
@@ -115,7 +124,11 @@ private:
     // Two runs that happen to agree in every bit are still not exact.
     const double round_off = 4 * std::numeric_limits<double>::epsilon() * round.size;
     round.error = finer.factor * largest_distance(trial, reference) + round_off;
-    round.earliest_error = distance(trial.samples[0], reference.samples[0]);
+    // A solution that a source has yet to raise has no error that could grow.
+    std::size_t first = 0;
+    while (solution_size(trial.samples[first].fields, resources.communicator) < round.size / 100)
+      ++first;
+    round.earliest_error = distance(trial.samples[first], reference.samples[first]);
     round.at_end.total =
         finer.factor * distance(trial.samples.back(), reference.samples.back()) + round_off;
     round.at_end.solution_size = solution_size(trial.samples.back().fields, resources.communicator);
@@ -127,6 +140,12 @@ private:
         in_time.blow_up_time ? round.error : finer.time_factor * largest_distance(trial, in_time);
     round.in_space =
         in_time.blow_up_time ? round.error : finer.factor * largest_distance(in_time, reference);
+    if (!in_time.blow_up_time) {
+      round.at_end.in_time =
+          finer.time_factor * distance(trial.samples.back(), in_time.samples.back());
+      round.at_end.in_space =
+          finer.factor * distance(in_time.samples.back(), reference.samples.back());
+    }
     return round;
   }
 
@@ -159,7 +178,7 @@ private:
     return refined(numerics, 0.7, 1);
   }
 
-  std::optional<Numerics> after(const Round &round) const {
+  std::optional<Numerics> after(const Round &round, int earlier_rounds) const {
     // Aim well inside the tolerance: another round costs far more than a few steps or points.
     const bool is_spectral = trials.space_order() == Discretization::spectral;
     const double target = std::max(run.tolerance, 1e-14 * round.size);
@@ -173,11 +192,15 @@ private:
       space_aim = round.in_time < target / 2 ? std::min(space_aim, (target / 2 - round.in_time) / 2)
                                              : round.in_time / 4;
 
-    const double steps =
-        run.step_size ? 1 : growth(round.in_time, time_aim, round.size, time_order(round.numerics));
-    const double points =
+    const double steps = run.step_size ? 1
+                                       : growth(round.in_time, time_aim, round.size,
+                                                trials.time_order(round.numerics));
+    double points =
         run.points ? 1 : growth(round.in_space, space_aim, round.size, trials.space_order());
-    if (stalls >= 2 || (steps == 1 && points == 1))
+    if (points > 1 && earlier_rounds >= 3) // the error falls more slowly than the order says
+      points = std::max(points, 1.5);
+    const bool is_in_vain = round.numerics.points[0] >= 8 * plateau->numerics.points[0];
+    if (stalls >= 2 || is_in_vain || (steps == 1 && points == 1))
       return std::nullopt;
     return refined(round.numerics, points, steps);
   }
@@ -216,8 +239,12 @@ private:
   std::string shortfall(const Round &best) const {
     return fmt::format(
         "the tolerance {:.3g} was not met, since {}. The best result, which is kept, has an "
-        "estimated error of {:.3g}",
-        run.tolerance, cause(best), best.error);
+        "estimated error of up to {:.3g} during the run{}{}",
+        run.tolerance, cause(best), best.error,
+        best.error <= run.tolerance ? ", and half the tolerance is required" : "",
+        run.points && run.step_size ? "\n  the tolerance applies because Time stepping/Name is "
+                                      "auto: name an integrator to run your values as they are"
+                                    : "");
   }
 
   std::string cause(const Round &best) const {
@@ -228,6 +255,9 @@ private:
       return "the given Points are too few for it";
     if (run.step_size && (!is_in_space || blown_numerics))
       return "the given Step size is too long for it";
+    if (!is_in_space && is_rough_in_time())
+      return "a term jumps or has a kink in t, so shorter steps help only slowly; smooth it, as "
+             "tanh(10*(t - 3)) smooths a switch";
     if (best.error > 1e4 * best.earliest_error)
       return "errors grow by many orders during the run, as in chaotic or unstable dynamics; try "
              "an earlier End time";
@@ -242,6 +272,7 @@ private:
   const Trials trials;
   double work = 0, first_work = 0;
   int stalls = 0;
+  std::optional<Round> plateau; ///< the round since which more points have been futile
 
   double blown_after = 0;
   std::optional<Numerics> blown_numerics;

@@ -43,6 +43,10 @@ int Trials::space_order() const {
   return order == Discretization::spectral && !is_periodic ? 2 : order;
 }
 
+int Trials::time_order(const Numerics &numerics) const {
+  return std::min(run.make_integrator(numerics.integrator)->order(), terms_in_time.order);
+}
+
 // FFTW is fast on a power of two times 1, 3, 5, 7 or 9; between walls, on so many cells.
 std::size_t Trials::good_points(int direction, double wanted) const {
   const std::unique_ptr<Discretization> space = run.make_discretization();
@@ -58,16 +62,14 @@ std::size_t Trials::good_points(int direction, double wanted) const {
 
 // An error of order p shrinks to q = ratio⁻ᵖ of itself, so the difference shows 1 − q of it.
 Refinement Trials::refinement(const Numerics &numerics, bool is_converged) const {
-  const auto ratio_for = [=](int order) {
-    return order <= 4 ? 2 : (order >= 8 && is_converged ? 1.25 : 1.5);
+  const auto ratio_for = [=](int p) { return p <= 4 ? 2 : (p >= 8 && is_converged ? 1.25 : 1.5); };
+  const auto factor_for = [](double ratio, int p) {
+    return 1 / (1 - std::max(std::pow(ratio, -p), 0.1));
   };
-  const auto factor_for = [](double ratio, int order) {
-    return 1 / (1 - std::max(std::pow(ratio, -order), 0.1));
-  };
-  const int time_order = run.make_integrator(numerics.integrator)->order();
+  const int order = time_order(numerics);
 
   Numerics in_both = numerics;
-  double step_ratio = ratio_for(time_order);
+  double step_ratio = ratio_for(order);
   for (int d = 0; d < run.dimension(); ++d) {
     const double wall = run.domain[d].is_periodic() ? 0 : 1;
     const double cells = numerics.points[d] - wall;
@@ -78,7 +80,7 @@ Refinement Trials::refinement(const Numerics &numerics, bool is_converged) const
   Numerics in_time = numerics;
   in_time.step_size = in_both.step_size;
 
-  const double time_factor = factor_for(ratio_for(time_order), time_order);
+  const double time_factor = factor_for(ratio_for(order), order);
   return {in_time, in_both, time_factor,
           std::max(time_factor, factor_for(ratio_for(space_order()), space_order()))};
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runner/accuracy.h"
+#include "runner/term_scan.h"
 
 namespace trigwave {
 
@@ -23,7 +24,8 @@ struct Refinement {
 class Trials {
 public:
   Trials(const Case &described, const Resources &available, const TrialObserver &listener)
-      : run(described), resources(available), observer(listener) {}
+      : terms_in_time(time_dependence(described)), run(described), resources(available),
+        observer(listener) {}
 
   /// Keeps up to `samples` solutions. Collective.
   Trial operator()(const Numerics &numerics, const std::string &activity, int samples) const;
@@ -36,11 +38,16 @@ public:
   /// a cosine or sine series is sure of only the second.
   int space_order() const;
 
+  /// Likewise in time: that of the integrator, unless a term jumps or has a kink.
+  int time_order(const Numerics &numerics) const;
+
   /// The first number of points from `wanted` on that the discretization handles well.
   std::size_t good_points(int direction, double wanted) const;
 
   /// A step safely below the integrator's limit on the grid. Collective.
   double stable_step(const Numerics &numerics) const;
+
+  const TimeDependence terms_in_time;
 
 private:
   const Case &run;

@@ -1,9 +1,12 @@
 #include "runner/verdict.h"
 
+#include "core/terms.h"
 #include "runner/doubts.h"
+#include "runner/term_scan.h"
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace trigwave {
@@ -19,6 +22,12 @@ std::string estimate_in_words(const Summary &summary) {
   if (summary.tolerance)
     text += fmt::format(", for a tolerance of {:g}", *summary.tolerance);
   return text;
+}
+
+bool conserves_invariants(const Case &run) {
+  const auto absorbs = [](const Extent &extent) { return extent.absorbing_width > 0; };
+  return !Terms(*run.problem).has_damping() && std::ranges::none_of(run.domain, absorbs) &&
+         !time_dependence(run).exists;
 }
 
 void set_status(const Case &run, const RunRecord &record, Summary &summary) {
@@ -92,6 +101,10 @@ Summary summarize(const Case &run, const RunRecord &record) {
   if (!record.is_at_end)
     return summary;
 
+  if (!summary.invariants.empty() && !conserves_invariants(run))
+    summary.notes.push_back(fmt::format(
+        "damping, absorbing layers or terms in t change the {}, so its drift is no error",
+        summary.invariants.front().name));
   summary.error = record.error;
   if (record.choice.estimate)
     add_estimate(*record.choice.estimate, summary);

@@ -246,12 +246,16 @@ private:
   }
 
   void finish_wave(SortedEquation &result) const {
+    const auto second_derivative = [&](int d) {
+      const ex inner = gathered(differentiated[d]);
+      return inner.is_zero() ? fmt::format("no second derivative in {}", "xyz"[d])
+                             : fmt::format("the term d{0}(d{0}({1}))", "xyz"[d], to_text(inner));
+    };
     const ex under_laplacian = gathered(differentiated[0]);
     for (int direction = 1; direction < system.fields.dimension; ++direction)
       if (!gathered(differentiated[direction]).is_equal(under_laplacian))
-        refuse(fmt::format("the terms dx(dx({0})) and d{1}(d{1}({2})) do not make up a Laplacian",
-                           to_text(under_laplacian), "xyz"[direction],
-                           to_text(gathered(differentiated[direction]))),
+        refuse(fmt::format("{} and {} do not make up a Laplacian", second_derivative(0),
+                           second_derivative(direction)),
                "write laplace(…); for a speed that differs between directions, rescale the domain");
     result.speed_squared = linear_part(under_laplacian);
     if (result.speed_squared.is_negative())

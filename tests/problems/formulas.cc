@@ -60,7 +60,7 @@ TEST(Formula, NamesTheCauseOfEachRefusal) {
                                                                {"sqr(2)", "did you mean \"sqrt\""},
                                                                {"e^2", "exp(1)"},
                                                                {"2pi", "2*x"},
-                                                               {"1 024", "sign is missing"},
+                                                               {"1 024", "operator is missing"},
                                                                {"sin 1", "sin(x)"},
                                                                {"sin", "no argument"},
                                                                {"(1", "not closed"},

@@ -113,6 +113,65 @@ TEST(Tolerance, IsMetWhenTheSolutionSharpensLater) {
   EXPECT_LE(found.error.value(), 1e-8);
 }
 
+TEST(Tolerance, IsMetWhereverANarrowFeatureLies) {
+  std::mt19937_64 random(1);
+  for (int round = 0; round < 4; ++round) {
+    // Each solution is exact by construction, for a pulse p of width 1/100 in x or 1/1000 in t.
+    const std::string place = text(std::uniform_real_distribution(0.2, 0.8)(random));
+    const std::string s = "(100*(x - " + place + "))";
+    const std::string p = "exp(-" + s + "^2)";
+    const std::string p_xx = "1e4*(4*" + s + "^2 - 2)*" + p;
+    const std::string r = "(1000*(t - " + place + "))";
+    const std::vector<std::array<std::string, 3>> cases{
+        {"(2*" + p + " - t^2*" + p_xx + ")", "0", "t^2*" + p},
+        {"(2 + 2*t*" + p + ") - " + p + "*u_t", "0", "t^2"},
+        {"2e3/sqrt(pi)*exp(-" + r + "^2)", "0", "2*(t - " + place + ")"},
+        {"(-1e-3*" + p_xx + ")", "1 + 1e-3*" + p, "1 + 1e-3*" + p}};
+    for (const auto &[terms, data, solution] : cases) {
+      SCOPED_TRACE(terms);
+      const Searched found = search(
+          with(typed("u_tt = u_xx + " + terms, "u = " + data, 1),
+               {{"Accuracy/Exact solution", "u = " + solution}, {"Accuracy/Tolerance", "1e-5"}}));
+      EXPECT_EQ(found.choice.shortfall, "");
+      EXPECT_LE(found.error.value(), 1e-5);
+    }
+  }
+}
+
+TEST(Tolerance, SeesASmallSourceOnAWidePlane) {
+  const std::string p = "exp(-4*((x - 1)^2 + (y - 1)^2))";
+  const std::string source = "(2 - t^2*(64*((x - 1)^2 + (y - 1)^2) - 16))*" + p;
+  const Searched found = search(with(typed("u_tt = laplace(u) + " + source, "u = 0", 0.5),
+                                     {{"Dimension", "2"},
+                                      {"Domain/Lower", "-24"},
+                                      {"Domain/Upper", "24"},
+                                      {"Output/Interval", "0.5"},
+                                      {"Accuracy/Effort", "1"},
+                                      {"Accuracy/Exact solution", "u = t^2*" + p},
+                                      {"Accuracy/Tolerance", "1e-3"}}));
+  EXPECT_GT(found.choice.numerics.points[1], 100U);
+  EXPECT_LE(found.error.value(), 1e-3);
+}
+
+TEST(Tolerance, IsMetWhenASourceIsSwitchedOn) {
+  std::mt19937_64 random(2);
+  for (int round = 0; round < 8; ++round) {
+    const std::string since =
+        "(t - " + text(std::uniform_real_distribution(0.5, 4.0)(random)) + ")";
+    const bool jumps = round % 2 == 0;
+    const double tolerance = jumps ? 1e-3 : 1e-6;
+    SCOPED_TRACE(since);
+    const Searched found = search(with(
+        typed("u_tt = u_xx + cos(x)*" + (jumps ? "heaviside" + since : "max(0, " + since + ")"),
+              "u = 0", 5),
+        {{"Accuracy/Exact solution",
+          "u = cos(x)*" + (jumps ? "(1 - cos" : "(" + since + " - sin") + since + ")"},
+         {"Accuracy/Tolerance", text(tolerance)}}));
+    EXPECT_EQ(found.choice.shortfall, "");
+    EXPECT_LE(found.error.value(), tolerance);
+  }
+}
+
 TEST(Tolerance, OutOfReachEndsWithTheReason) {
   const Searched tiny = search({{"Accuracy/Tolerance", "1e-17"}});
   EXPECT_THAT(tiny.choice.shortfall, HasSubstr("round-off"));
@@ -123,6 +182,10 @@ TEST(Tolerance, OutOfReachEndsWithTheReason) {
   EXPECT_THAT(
       search(typed("u_tt = u_xx/4 + u - u^3 + cos(t)/2", "u = cos(x)", 600)).choice.shortfall,
       HasSubstr("chaotic"));
+  EXPECT_THAT(search(typed("u_tt = u_xx + heaviside(t - 0.31416)", "u = 0", 1)).choice.shortfall,
+              HasSubstr("jumps"));
+  EXPECT_THAT(search(typed("u_tt = u_xx", "u = heaviside(1 - abs(x))", 1)).choice.shortfall,
+              HasSubstr("rough"));
   EXPECT_THAT(search({{"Discretization/Points", "128"}}).choice.shortfall, HasSubstr("Points"));
   EXPECT_THAT(search({{"Time stepping/Step size", "0.1"}}).choice.shortfall,
               HasSubstr("Step size"));
@@ -162,6 +225,17 @@ TEST(Estimate, ExposesThePapersCollision) {
   add_estimate(estimate, summary);
   EXPECT_FALSE(summary.trusted);
   EXPECT_THAT(summary.warnings.at(0), HasSubstr("cannot be trusted"));
+}
+
+TEST(Estimate, ThatTheExactSolutionContradictsIsDoubted) {
+  Summary summary;
+  summary.tolerance = 1e-6;
+  summary.error = 9e-7;
+  add_estimate({.total = 1e-8, .solution_size = 1}, summary);
+  EXPECT_TRUE(summary.warnings.empty());
+  summary.error = 1e-3;
+  add_estimate({.total = 1e-8, .solution_size = 1}, summary);
+  EXPECT_THAT(summary.warnings.at(0), HasSubstr("far above the estimate"));
 }
 
 TEST(Estimate, EveryResolutionGetsTheSameNoise) {

@@ -52,6 +52,28 @@ TEST(Doubts, BeforeStepping) {
               Contains(HasSubstr("periodic")));
 }
 
+Values wave_with(const std::string &terms) {
+  return with(paper_soliton(), {{"Problem/Name", "Equations"},
+                                {"Problem/Equations/Equations", "u_tt = u_xx + " + terms},
+                                {"Initial data/Name", "Formulas"},
+                                {"Initial data/Formulas/Values", "u = exp(-x^2)"}});
+}
+
+TEST(Doubts, TermsThatFallBetweenThePointsOrTheSteps) {
+  for (const char *seen : {"sech(x)^2*u", "x*u/100", "heaviside(5 - abs(x))*u", "sin(9*t)",
+                           "heaviside(t - 1)", "exp(-(x - t/2)^2)"})
+    EXPECT_THAT(early_doubts(wave_with(seen)), IsEmpty()) << seen;
+  EXPECT_THAT(early_doubts(wave_with("sech(100*(x - 3.1))*u")), Contains(HasSubstr("along x")));
+  EXPECT_THAT(early_doubts(wave_with("sin(200*t)")), Contains(HasSubstr("in t")));
+}
+
+TEST(Case, RefusesATermThatIsNotFiniteForTheData) {
+  EXPECT_THAT([] { Experiment{wave_with("u/(x - 2)^2")}; },
+              ThrowsMessage<InputError>(HasSubstr("not finite at x = 2 ")));
+  EXPECT_THAT([] { Experiment{wave_with("u*log(u^2)")}; },
+              ThrowsMessage<InputError>(HasSubstr("not finite at x = -24 ")));
+}
+
 TEST(Doubts, ASolutionThatOutgrowsTheGrid) {
   const Values overlap = with(paper_soliton(), {{"Initial data/Solitons/Velocities", "0.6, -0.25"},
                                                 {"Initial data/Solitons/Positions", "-1, 1"}});
