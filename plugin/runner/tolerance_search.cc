@@ -37,6 +37,7 @@ public:
     Numerics candidate = with_better_step(first_numerics(run, resources));
     std::optional<Round> best;
     std::optional<Round> round;
+    std::optional<Round> plateau; // since which more points have been futile
     for (int count = 0; count < most_rounds; ++count) {
       round = attempt(candidate, count);
       if (round && is_met(*round))
@@ -44,11 +45,12 @@ public:
       stalls = round && best && is_stalled(*round, *best) ? stalls + 1 : 0;
       if (round && !(plateau && is_futile(*round, *plateau)))
         plateau = round;
+      are_points_in_vain = round && candidate.points[0] >= 8 * plateau->numerics.points[0];
       if (round && (!best || round->error < best->error || is_saturated(*best)))
         best = round;
       const std::optional<Numerics> next =
           round ? after(*round, count) : after_blow_up(candidate, best.has_value());
-      if (!next || !is_affordable(candidate, *next))
+      if (!next || are_points_in_vain || !is_affordable(candidate, *next))
         break;
       candidate = *next;
     }
@@ -70,10 +72,9 @@ private:
     return round.error > 0.7 * best.error && (best.error < 1e-7 * best.size || may_be_chaotic);
   }
 
-  /// At a jump, the error of a series is there from the start and is the same on every grid.
-  bool is_futile(const Round &round, const Round &earlier) const {
-    return run.make_discretization()->order() == Discretization::spectral &&
-           round.in_space > round.in_time && round.error > 0.7 * earlier.error &&
+  /// At a jump, the error is there from the start and is the same on every grid.
+  static bool is_futile(const Round &round, const Round &earlier) {
+    return round.in_space > round.in_time && round.error > 0.7 * earlier.error &&
            round.earliest_error > round.error / 4;
   }
 
@@ -199,8 +200,7 @@ private:
         run.points ? 1 : growth(round.in_space, space_aim, round.size, trials.space_order());
     if (points > 1 && earlier_rounds >= 3) // the error falls more slowly than the order says
       points = std::max(points, 1.5);
-    const bool is_in_vain = round.numerics.points[0] >= 8 * plateau->numerics.points[0];
-    if (stalls >= 2 || is_in_vain || (steps == 1 && points == 1))
+    if (stalls >= 2 || (steps == 1 && points == 1))
       return std::nullopt;
     return refined(round.numerics, points, steps);
   }
@@ -232,7 +232,11 @@ private:
 
   /// The bound is in work, not in seconds, so that a search always takes the same course.
   bool is_affordable(const Numerics &last, const Numerics &next) const {
-    const double more = total(next.points) / total(last.points) * last.step_size / next.step_size;
+    // On a stencil, more points take more products in time too, however long the step.
+    double in_time = last.step_size / next.step_size;
+    if (run.make_discretization()->order() != Discretization::spectral)
+      in_time = std::max(in_time, 1.0 * next.points[0] / last.points[0]);
+    const double more = total(next.points) / total(last.points) * in_time;
     return work * more <= run.parameters.number("Accuracy/Effort") * std::max(6e8, 30 * first_work);
   }
 
@@ -261,7 +265,8 @@ private:
     if (best.error > 1e4 * best.earliest_error)
       return "errors grow by many orders during the run, as in chaotic or unstable dynamics; try "
              "an earlier End time";
-    if (is_in_space && run.make_discretization()->order() == Discretization::spectral)
+    if (is_in_space &&
+        (are_points_in_vain || run.make_discretization()->order() == Discretization::spectral))
       return "more points help only slowly: the data, the solution or its ends are too rough";
     return "it needs more work or memory than the search may take: use methods of higher order, or "
            "raise Accuracy/Effort";
@@ -272,7 +277,7 @@ private:
   const Trials trials;
   double work = 0, first_work = 0;
   int stalls = 0;
-  std::optional<Round> plateau; ///< the round since which more points have been futile
+  bool are_points_in_vain = false;
 
   double blown_after = 0;
   std::optional<Numerics> blown_numerics;

@@ -33,7 +33,12 @@ Trial Trials::operator()(const Numerics &numerics, const std::string &activity, 
   const Clock &clock = simulation.clock();
   const std::int64_t evaluations_per_step =
       std::max<std::int64_t>(1, clock.evaluations / std::max<std::int64_t>(clock.steps, 500));
-  trial.work = numbers * steps * evaluations_per_step;
+  // Where operators are polynomials, a long step costs as much as many short ones.
+  const double turn =
+      simulation.discretization().coefficients_are_values()
+          ? simulation.schedule().step_size() * simulation.system().largest_frequency()
+          : 0;
+  trial.work = numbers * steps * evaluations_per_step * std::max(1.0, turn);
   return trial;
 }
 
