@@ -58,8 +58,11 @@ Ended Process::wait() {
 
 std::vector<std::string> runner_command(const std::vector<std::string> &arguments, int ranks) {
   std::vector<std::string> command;
-  if (ranks > 0)
-    command = {"mpirun", "--allow-run-as-root", "--oversubscribe", "-n", std::to_string(ranks)};
+  if (ranks >
+      0) // Open MPI leaks, in modules that are gone when the sanitizer looks for their names
+    command = {
+        "env", "LSAN_OPTIONS=detect_leaks=0", "mpirun", "--allow-run-as-root", "--oversubscribe",
+        "-n",  std::to_string(ranks)};
   command.push_back(build_directory() / "trigwave");
   command.insert(command.end(), arguments.begin(), arguments.end());
   return command;
