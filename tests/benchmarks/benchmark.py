@@ -132,9 +132,10 @@ def scaling(bench: Bench) -> None:
     results = best({
         "one": lambda: bench.trigwave(CUBE, no_files, ["--threads=1"]),
         "threads": lambda: bench.trigwave(CUBE, no_files, ["--threads=2"]),
-        "ranks": lambda: bench.trigwave(CUBE, no_files, ["--threads=1"], mpirun),
+        "ranks": lambda: bench.trigwave(CUBE, no_files, ["--threads=1"], mpirun)}, 5)
+    results |= best({
         "line": lambda: bench.trigwave(BENCHMARK, line),
-        "line, one": lambda: bench.trigwave(BENCHMARK, line, ["--threads=1"])}, 5)
+        "line, one": lambda: bench.trigwave(BENCHMARK, line, ["--threads=1"])}, 15)
     one = results["one"].solve
     bench.judge("speed-up of two threads at 128³", one / results["threads"].solve, 1.6, True)
     bench.judge("speed-up of two ranks at 128³", one / results["ranks"].solve, 1.4, True)
