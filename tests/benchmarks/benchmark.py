@@ -165,7 +165,7 @@ def work_precision(bench: Bench) -> None:
     curves = {
         "trigwave: Exponential Adams": [
             ours("Exponential Adams", *setting)
-            for setting in ((1024, 3200), (1280, 4000), (1536, 5400), (1792, 6900), (2048, 10000))],
+            for setting in ((1024, 4000), (1280, 4000), (1536, 5400), (1792, 6900), (2048, 10000))],
         "trigwave: Gautschi composition": [
             ours("Gautschi composition", *setting)
             for setting in ((1024, 1400), (1280, 2400), (1536, 4000), (1792, 7000))],
@@ -176,7 +176,8 @@ def work_precision(bench: Bench) -> None:
                          for setting in ((1024, 1e-7), (1280, 1e-9), (1728, 1e-11))]}
     figure = ROOT / "docs" / "images" / "work-precision.png"
     script = ["set terminal pngcairo size 800,520 font 'sans,12'", f"set output '{figure}'",
-              "set logscale xy", "set format y '10^{%T}'", "set grid", "set key below",
+              "set logscale xy", "set format y '10^{%T}'", "set grid", "set key bottom left Left reverse",
+              "set linetype 5 lc '#c03030'",
               "set xlabel 'seconds of solving, on one core'", "set ylabel 'error at t = 200'",
               "plot " + ", ".join(f"'-' with linespoints lw 2 pt {5 + 2 * i} title '{name}'"
                                   for i, name in enumerate(curves))]

@@ -3,9 +3,6 @@
 // and transform its rows. Those short transforms are planned at once, and work in the cache.
 #include "discretizations/fourier/complex_transform.h"
 
-#include "discretizations/fourier/pack.h"
-
-#include <algorithm>
 #include <numbers>
 
 namespace trigwave {
@@ -13,33 +10,9 @@ namespace {
 
 constexpr std::size_t shortest_matrix = 1 << 15;
 
-/// So many columns or rows are transformed together.
-constexpr std::size_t block = 32;
-
-/// In a buffer they lie this far apart: a power of two would crowd a few sets of the cache.
-constexpr std::size_t pitch = block + 4;
-
-/// Packs `count` pieces of one block's width, which lie `stride` numbers apart, through
-/// change(piece, offset in it, pack). No processor foresees such strides by itself.
-template <typename Change>
-void gather(const double *from, std::size_t stride, std::size_t count, double *to, Change change) {
-  with_packs([=]<typename Pack>() {
-    for (std::size_t piece = 0; piece < count; ++piece)
-      for (std::size_t i = 0; i < 2 * block; i += lanes<Pack>) {
-        __builtin_prefetch(from + 2 * std::min(piece + 8, count - 1) * stride + i);
-        store(to + 2 * pitch * piece + i,
-              change(piece, i, load<Pack>(from + 2 * piece * stride + i)));
-      }
-  });
-}
-
-void scatter(const double *from, std::size_t count, double *to, std::size_t stride) {
-  with_packs([=]<typename Pack>() {
-    for (std::size_t piece = 0; piece < count; ++piece)
-      for (std::size_t i = 0; i < 2 * block; i += lanes<Pack>)
-        store(to + 2 * piece * stride + i, load<Pack>(from + 2 * pitch * piece + i));
-  });
-}
+// In complex numbers.
+constexpr std::size_t block = ColumnBlocks::width / 2;
+constexpr std::size_t pitch = ColumnBlocks::pitch / 2;
 
 } // namespace
 
@@ -51,7 +24,7 @@ ComplexTransform::ComplexTransform(std::size_t length) : rows(length) {
   if (columns == 1)
     return;
   rows = length / columns;
-  buffers.assign(thread_count(), {Vector(2 * pitch * rows), Vector(2 * pitch * columns)});
+  blocks = ColumnBlocks(rows);
   const auto add_twiddle = [&](Vector &table, std::size_t turns) {
     const long double angle = -2 * std::numbers::pi_v<long double> * turns / length;
     table.push_back(static_cast<double>(std::cos(angle)));
@@ -97,34 +70,28 @@ void ComplexTransform::apply(int sign, const Vector &in, Vector &out) const {
 
 /// The result is transposed, as the modes' order asks.
 void ComplexTransform::transform_columns(const Plan &plan, const Vector &in, Vector &out) const {
-  for_each_block(columns, [&](std::size_t first, Buffer &buffer) {
-    gather(&in[2 * first], columns, rows, buffer.in.data(),
-           [](auto, auto, auto pack) { return pack; });
-    fftw_execute_dft(plan.get(), as_complex(buffer.in.data()), as_complex(&out[2 * first * rows]));
+  blocks.for_each(2 * columns, [&](const ColumnBlocks::Block &some) {
+    gather(in.data(), rows, 2 * columns, some);
+    fftw_execute_dft(plan.get(), as_complex(some.in), as_complex(&out[some.first * rows]));
   });
 }
 
 template <int sign> void ComplexTransform::transform_rows(const Plan &plan, Vector &numbers) const {
-  for_each_block(rows, [&](std::size_t first, Buffer &buffer) {
-    const auto turn = [of_block = &block_twiddles[2 * first / block * columns],
-                       of_row = row_twiddles.data()]<typename Pack>(auto column, auto i,
-                                                                    Pack pack) {
-      const Pack shared = evens(Pack{} + of_block[2 * column], Pack{} + of_block[2 * column + 1]);
-      return product<-sign>(shared,
-                            product<-sign>(load<Pack>(of_row + 2 * block * column + i), pack));
-    };
-    gather(&numbers[2 * first], rows, columns, buffer.in.data(), turn);
-    fftw_execute_dft(plan.get(), as_complex(buffer.in.data()), as_complex(buffer.out.data()));
-    scatter(buffer.out.data(), columns, &numbers[2 * first], rows);
-  });
-}
-
-template <typename Body> void ComplexTransform::for_each_block(std::size_t lines, Body body) const {
-  const std::size_t blocks = lines / block;
-  const std::size_t parts = buffers.size();
-  parallel_for(parts, 1, [&](std::size_t begin, std::size_t end) {
-    for (std::size_t i = blocks * begin / parts; i < blocks * end / parts; ++i)
-      body(i * block, buffers[begin]);
+  blocks.for_each(2 * rows, [&](const ColumnBlocks::Block &some) {
+    gather(numbers.data(), columns, 2 * rows, some);
+    with_packs([in = some.in, of_block = &block_twiddles[some.first / block * columns],
+                of_row = row_twiddles.data(), count = columns]<typename Pack>() {
+      for (std::size_t k = 0; k < count; ++k) {
+        const Pack shared = evens(Pack{} + of_block[2 * k], Pack{} + of_block[2 * k + 1]);
+        for (std::size_t i = 0; i < 2 * block; i += lanes<Pack>) {
+          const Pack twiddle = product<1>(shared, load<Pack>(of_row + 2 * block * k + i));
+          store(in + 2 * pitch * k + i,
+                product<-sign>(twiddle, load<Pack>(in + 2 * pitch * k + i)));
+        }
+      }
+    });
+    fftw_execute_dft(plan.get(), as_complex(some.in), as_complex(some.out));
+    scatter(some, numbers.data(), columns, 2 * rows);
   });
 }
 

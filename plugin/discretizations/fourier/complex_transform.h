@@ -2,8 +2,7 @@
 #pragma once
 
 #include "core/fftw.h"
-
-#include <trigwave/vector.h>
+#include "discretizations/fourier/column_blocks.h"
 
 namespace trigwave {
 
@@ -21,17 +20,13 @@ private:
   struct Plans {
     Plan first, second;
   };
-  struct Buffer {
-    Vector in, out;
-  };
 
   void transform_columns(const Plan &plan, const Vector &in, Vector &out) const;
   template <int sign> void transform_rows(const Plan &plan, Vector &numbers) const;
-  template <typename Body> void for_each_block(std::size_t lines, Body body) const;
 
   std::size_t rows, columns = 1;       ///< a short line is a single column
   Vector block_twiddles, row_twiddles; ///< for a block's first row, and from there to the others
-  mutable std::vector<Buffer> buffers;
+  ColumnBlocks blocks;
   Plans forward, backward;
 };
 

@@ -5,6 +5,7 @@
 // FFTW's own multi-dimensional and MPI transforms do the same with more passes over the memory:
 // they want padded rows, destroy their input, and reorder it on both sides of the exchange.
 #include "core/fftw.h"
+#include "discretizations/fourier/column_blocks.h"
 #include "discretizations/fourier/transform.h"
 
 #include <algorithm>
@@ -36,6 +37,7 @@ public:
       const std::size_t end = std::min(grid.first_plane + grid.planes, grid.axes[0].size() - wall);
       first_inner_plane = first - grid.first_plane;
       inner_planes = std::max(first, end) - first;
+      lines = ColumnBlocks(inner_points(grid.axes[0]));
     }
     share_modes();
     // FFTW works on the point values themselves if every plane is whole and aligned.
@@ -48,14 +50,11 @@ public:
     fftw_plan_with_nthreads(is_line ? thread_count() : 1);
     plane_forward = plan_plane(FFTW_FORWARD, flags | FFTW_PRESERVE_INPUT);
     plane_backward = plan_plane(FFTW_BACKWARD, flags | FFTW_DESTROY_INPUT);
+    if (!is_line) {
+      lines_forward = plan_lines(FFTW_FORWARD, flags);
+      lines_backward = plan_lines(FFTW_BACKWARD, flags);
+    }
     fftw_plan_with_nthreads(thread_count());
-    if (is_line || layout.size == 0)
-      return;
-    Vector in(layout.size);
-    Vector out(layout.size);
-    lines_forward = plan_lines(FFTW_FORWARD, in, in, flags);
-    lines_backward = plan_lines(FFTW_BACKWARD, in, out, flags | FFTW_PRESERVE_INPUT);
-    lines_backward_in_place = plan_lines(FFTW_BACKWARD, in, in, flags);
   }
 
   void forward(const Vector &values, Vector &coefficients) const override {
@@ -81,8 +80,7 @@ public:
   }
 
   void backward(const Vector &coefficients, Vector &values, Vector &scratch) const override {
-    transform_lines(&scratch == &coefficients ? lines_backward_in_place : lines_backward,
-                    coefficients, scratch);
+    transform_lines(lines_backward, coefficients, scratch);
     if (is_shared())
       grid.communicator.exchange(scratch.data(), line_counts, traded.data(), plane_counts);
     const double *sorted = (is_shared() ? traded : (is_line ? coefficients : scratch)).data();
@@ -109,6 +107,11 @@ private:
   /// One thread's plane.
   struct Buffer {
     Vector values, modes;
+  };
+
+  /// For a whole block of lines, and for those after the last whole one.
+  struct LinePlans {
+    Plan whole, rest;
   };
 
   bool is_shared() const { return grid.communicator.size() > 1; }
@@ -153,24 +156,41 @@ private:
                           : fftw_plan_r2r(rank, lengths.data(), modes, real, kinds.data(), flags));
   }
 
-  Plan plan_lines(int sign, Vector &in, Vector &out, unsigned flags) const {
-    const auto length = static_cast<std::ptrdiff_t>(inner_points(grid.axes[0]));
-    const std::ptrdiff_t count =
-        static_cast<std::ptrdiff_t>(layout.size) / length / (is_complex ? 2 : 1);
-    const fftw_iodim64 line{length, count, count};
-    const fftw_iodim64 lines{count, 1, 1};
-    const fftw_r2r_kind kind = real_kind(grid.axes[0], sign);
-    return own(is_complex ? fftw_plan_guru64_dft(1, &line, 1, &lines, as_complex(in.data()),
-                                                 as_complex(out.data()), sign, flags)
-                          : fftw_plan_guru64_r2r(1, &line, 1, &lines, in.data(), out.data(), &kind,
-                                                 flags));
+  LinePlans plan_lines(int sign, unsigned flags) const {
+    const std::size_t count = layout.size / inner_points(grid.axes[0]);
+    return {plan_block(sign, count >= ColumnBlocks::width ? ColumnBlocks::width : 0, flags),
+            plan_block(sign, count % ColumnBlocks::width, flags)};
   }
 
-  void transform_lines(const Plan &plan, const Vector &in, Vector &out) const {
-    if (plan && is_complex)
-      fftw_execute_dft(plan.get(), as_complex(in.data()), as_complex(out.data()));
-    else if (plan)
-      fftw_execute_r2r(plan.get(), as_real(in.data()), out.data());
+  Plan plan_block(int sign, int count, unsigned flags) const {
+    if (count == 0)
+      return {};
+    const int length = static_cast<int>(inner_points(grid.axes[0]));
+    constexpr int pitch = ColumnBlocks::pitch;
+    const fftw_r2r_kind kind = real_kind(grid.axes[0], sign);
+    const ColumnBlocks::Block block = lines.any_block();
+    return own(is_complex ? fftw_plan_many_dft(1, &length, count / 2, as_complex(block.in), nullptr,
+                                               pitch / 2, 1, as_complex(block.out), nullptr,
+                                               pitch / 2, 1, sign, flags)
+                          : fftw_plan_many_r2r(1, &length, count, block.in, nullptr, pitch, 1,
+                                               block.out, nullptr, pitch, 1, &kind, flags));
+  }
+
+  /// The two vectors may be the same.
+  void transform_lines(const LinePlans &plans, const Vector &in, Vector &out) const {
+    if (is_line)
+      return;
+    const std::size_t length = inner_points(grid.axes[0]);
+    const std::size_t count = layout.size / length;
+    lines.for_each(count, [&](const ColumnBlocks::Block &block) {
+      const Plan &plan = block.count == ColumnBlocks::width ? plans.whole : plans.rest;
+      gather(in.data(), length, count, block);
+      if (is_complex)
+        fftw_execute_dft(plan.get(), as_complex(block.in), as_complex(block.out));
+      else
+        fftw_execute_r2r(plan.get(), block.in, block.out);
+      scatter(block, out.data(), length, count);
+    });
   }
 
   template <typename Body> void for_each_plane(Body body) const {
@@ -209,7 +229,9 @@ private:
   std::vector<std::size_t> plane_counts, line_counts;
   mutable std::vector<Buffer> buffers;
   mutable Vector traded;
-  Plan plane_forward, plane_backward, lines_forward, lines_backward, lines_backward_in_place;
+  ColumnBlocks lines; ///< along the first direction
+  Plan plane_forward, plane_backward;
+  LinePlans lines_forward, lines_backward;
 };
 
 } // namespace
