@@ -175,9 +175,9 @@ def work_precision(bench: Bench) -> None:
         "SciPy DOP853": [peer("scipy_dop853.py", *setting)
                          for setting in ((1024, 1e-7), (1280, 1e-9), (1728, 1e-11))]}
     figure = ROOT / "docs" / "images" / "work-precision.png"
-    script = ["set terminal pngcairo size 800,520 font 'sans,12'", f"set output '{figure}'",
-              "set logscale xy", "set format y '10^{%T}'", "set grid", "set key bottom left Left reverse",
-              "set linetype 5 lc '#c03030'",
+    script = ["set terminal pngcairo size 1000,520 font 'sans,12'", f"set output '{figure}'",
+              "set logscale xy", "set format y '10^{%T}'", "set grid",
+              "set key outside Left reverse", "set linetype 5 lc '#c03030'",
               "set xlabel 'seconds of solving, on one core'", "set ylabel 'error at t = 200'",
               "plot " + ", ".join(f"'-' with linespoints lw 2 pt {5 + 2 * i} title '{name}'"
                                   for i, name in enumerate(curves))]
