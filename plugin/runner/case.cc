@@ -202,6 +202,11 @@ std::string Case::to_text(const PointCounts &counts) const {
   return fmt::format("{}", fmt::join(std::span(counts).first(dimension()), ", "));
 }
 
+double Case::first_moment() const {
+  return std::max(std::nextafter(start_time, end_time),
+                  start_time + 1e-50 * (end_time - start_time));
+}
+
 const InitialData *Case::exact_solution(double time) const {
   if (typed_solution)
     return signal_to_noise ? nullptr : typed_solution.get();

@@ -68,6 +68,10 @@ public:
   int dimension() const { return static_cast<int>(domain.size()); }
   bool has_auto_values() const { return !points || !integrator_name || !step_size; }
 
+  /// The time at which the terms are first evaluated. It is a hair after the start, so that
+  /// heaviside(t) is on from t = 0 and sin(t)/t has a value.
+  double first_moment() const;
+
   /// The exact solution at a time, or null if none is known.
   const InitialData *exact_solution(double time) const;
 

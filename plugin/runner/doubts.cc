@@ -159,7 +159,8 @@ std::vector<std::string> doubts_after(const Case &run, double first_unresolved_s
                       largest_unresolved_share)};
 }
 
-std::string explain_blow_up(const Simulation &simulation, double largest_unresolved_share) {
+std::string explain_blow_up(const Case &run, const Simulation &simulation,
+                            double largest_unresolved_share) {
   const std::string when = fmt::format("the solution blew up at t = {:.6g}. ", simulation.time());
   if (const auto doubt = simulation.doubt_about_step())
     return when + "The likely cause is the step: " + *doubt;
@@ -169,8 +170,11 @@ std::string explain_blow_up(const Simulation &simulation, double largest_unresol
   if (largest_unresolved_share > resolved_share)
     return when + "It had outgrown the grid: use more points. If the time stays the same, the "
                   "equation itself blows up";
-  return when + "The likely cause is the equation itself, or else a step too long for its forces: "
-                "if half the step gives the same time, it is the equation";
+  return when +
+         "The likely cause is the equation itself, or else a step too long for its forces: "
+         "if half the step gives the same time, it is the equation" +
+         (time_dependence(run).exists ? ", or a term that has no value at that time, such as 0/0"
+                                      : "");
 }
 
 } // namespace trigwave

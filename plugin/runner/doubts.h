@@ -26,6 +26,7 @@ std::vector<std::string> doubts_after(const Case &run, double first_unresolved_s
                                       double largest_unresolved_share);
 
 /// When the simulation blew up, the likely cause and the remedy.
-std::string explain_blow_up(const Simulation &simulation, double largest_unresolved_share);
+std::string explain_blow_up(const Case &run, const Simulation &simulation,
+                            double largest_unresolved_share);
 
 } // namespace trigwave

@@ -27,10 +27,12 @@ ErrorEstimate estimate_error(const Case &run, const Numerics &numerics, const So
       estimate.failure = fmt::format("a finer run blew up at t = {:.6g}", *in_both.blow_up_time);
       return estimate;
     }
-    estimate.total = finer.factor * distance(solution, in_both.samples.back());
+    const double at_jumps = trials.errors_at_jumps(numerics, {&solution, 1}, 1)[0];
+    estimate.total = std::max(at_jumps, finer.factor * distance(solution, in_both.samples.back()));
     const Trial in_time = trials(finer.in_time, "estimating the error", 1);
     if (!in_time.blow_up_time) {
-      estimate.in_time = finer.time_factor * distance(solution, in_time.samples.back());
+      estimate.in_time =
+          std::max(at_jumps, finer.time_factor * distance(solution, in_time.samples.back()));
       estimate.in_space = finer.factor * distance(in_time.samples.back(), in_both.samples.back());
     }
   } catch (const InputError &refusal) {

@@ -95,7 +95,7 @@ void require_finite_solution(const Case &run, const Grid &grid) {
 void require_finite_terms(const Case &run, const Grid &grid, std::span<const Vector> fields) {
   const Terms terms(*run.problem);
   std::vector faults(thread_count(), std::vector(fields.size(), grid.local_size()));
-  grid.for_each_batch(run.start_time, [&](const Points &at) {
+  grid.for_each_batch(run.first_moment(), [&](const Points &at) {
     const InputPointers u(fields.first(terms.waves.size()), at);
     const InputPointers r(fields.last(terms.transports.size()), at);
     terms.visit({at, u, r}, [&](std::size_t field, const double *term) {

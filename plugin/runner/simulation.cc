@@ -118,13 +118,13 @@ public:
     clock.step_size =
         fits(schedule.step_size(), steps_left) ? schedule.step_size() : gap / steps_left;
     attach_integrator(clock.step_size);
-    integrator->start(time);
+    integrator->start(clock.steps == 0 ? run.first_moment() : time);
   }
 
   void step() {
     if (steps_left == 0)
       plan_leg();
-    integrator->step(clock.time());
+    integrator->step(clock.steps == 0 ? run.first_moment() : clock.time());
     ++clock.steps;
     ++clock.steps_since_origin;
     clock.at_snapshot = --steps_left == 0;

@@ -97,6 +97,25 @@ private:
   Places places;
 };
 
+/// Formulas have their poles and their 0/0 at round numbers, which these points avoid.
+Axis off_round_numbers(Axis axis) {
+  for (std::size_t i = 0; i < axis.size(); ++i)
+    axis.points[i] = axis.lower + axis.length() * (i + 0.5) / axis.size();
+  return axis;
+}
+
+/// Like a logarithm for values above the typical one. A pole then has the spectrum of a jump.
+Vector compressed(Vector values, const Grid &grid) {
+  const double least = 1e-6 * grid.communicator.max(largest_magnitude(values));
+  double logarithms = 0;
+  for (const double value : values)
+    logarithms += std::log(std::abs(value) + least);
+  const double typical = std::exp(grid.communicator.sum(logarithms) / grid.global_size());
+  for (double &value : values)
+    value = std::asinh(value / typical);
+  return values;
+}
+
 /// The largest eighth difference of every `stride`th value, and the index of its middle.
 std::pair<double, std::size_t> roughest(Vector series, std::size_t stride) {
   for (int order = 0; order < 8; ++order) {
@@ -138,21 +157,30 @@ std::array<double, 3> points_to_see_terms(const Case &run, const Communicator &c
   const std::optional<double> peak_time = mixture.find_peak();
   if (!peak_time)
     return counts;
-  const Grid grid = sampling_grid(run, finest_sampling(run.dimension()), communicator);
+  Grid grid = sampling_grid(run, finest_sampling(run.dimension()), communicator);
+  std::ranges::transform(grid.axes, grid.axes.begin(), off_round_numbers);
   Vector values(grid.local_size());
   for (std::size_t i = 0; i < 4; ++i)
     grid.for_each_batch(i == 0 ? *peak_time : mixture.time(i), [&](const Points &at) {
       mixture.add(at, scattered(i, 2, 0.5, 1), &values[at.first]);
     });
-  for (int d = 0; d < run.dimension(); ++d)
+  for (int d = 0; d < run.dimension(); ++d) {
     counts[d] = points_to_see(grid, values, d);
+    if (counts[d] < grid.axes[d].size() / 8.0)
+      continue;
+    // A pole is narrower than any sampling, but every grid sees its flanks.
+    const double for_flanks = points_to_see(grid, compressed(values, grid), d);
+    if (for_flanks < counts[d] / 8)
+      counts[d] = for_flanks;
+  }
   return counts;
 }
 
 TimeDependence time_dependence(const Case &run) {
   Mixture mixture(run);
   mixture.find_peak();
-  const Axis times = Axis::uniform({run.start_time, run.end_time, Boundary::neumann}, 16385);
+  const Axis times =
+      off_round_numbers(Axis::uniform({run.start_time, run.end_time, Boundary::neumann}, 16385));
   const Vector series = mixture.over_time(times);
   if (std::ranges::min(series) == std::ranges::max(series))
     return {};
@@ -161,8 +189,8 @@ TimeDependence time_dependence(const Case &run) {
   // From near by, a smooth function's high differences are round-off. Those at a jump keep their
   // size as the stride grows, and those at a kink grow in proportion.
   const std::size_t middle = roughest(series, 1).second;
-  const Vector close = mixture.over_time(
-      Axis::uniform({times.points[middle - 4], times.points[middle + 4], Boundary::neumann}, 512));
+  const Vector close = mixture.over_time(off_round_numbers(
+      Axis::uniform({times.points[middle - 4], times.points[middle + 4], Boundary::neumann}, 512)));
   const double fine = roughest(close, 1).first;
   if (fine > 1e-7 * largest_magnitude(series)) {
     const double growth = roughest(close, 8).first / fine;

@@ -38,7 +38,7 @@ std::optional<Solution> TimeLoop::step_on(Progress &progress) {
 
   while (!record.is_at_end) {
     if (!advance() || (simulation.clock().at_snapshot && !take_snapshot())) {
-      record.blow_up = explain_blow_up(simulation, record.largest_unresolved_share);
+      record.blow_up = explain_blow_up(run, simulation, record.largest_unresolved_share);
       break;
     }
     progress.show(activity, (simulation.time() - run.start_time) / (run.end_time - run.start_time));

@@ -20,11 +20,13 @@ struct Round {
   double size = 0; ///< of the solution
 };
 
-double largest_distance(const Trial &trial, const Trial &reference) {
-  double largest = 0;
-  for (std::size_t i = 0; i < trial.samples.size(); ++i)
-    largest = std::max(largest, distance(trial.samples[i], reference.samples[i]));
-  return largest;
+/// For each sample the scaled distance, or what `least` has if that is more.
+std::vector<double> errors(double factor, const Trial &trial, const Trial &reference,
+                           std::vector<double> least = {}) {
+  least.resize(trial.samples.size());
+  for (std::size_t i = 0; i < least.size(); ++i)
+    least[i] = std::max(least[i], factor * distance(trial.samples[i], reference.samples[i]));
+  return least;
 }
 
 class Search {
@@ -53,6 +55,7 @@ public:
       if (!next || are_points_in_vain || !is_affordable(candidate, *next))
         break;
       candidate = *next;
+      last_error = round ? round->error : last_error;
     }
     if (!round && (!best || is_saturated(*best)))
       return {*blown_numerics, std::nullopt, ""};
@@ -120,33 +123,36 @@ private:
       return std::nullopt;
 
     Round round{numerics};
+    std::vector<double> sizes;
     for (const Solution &sample : trial.samples)
-      round.size = std::max(round.size, solution_size(sample.fields, resources.communicator));
+      sizes.push_back(solution_size(sample.fields, resources.communicator));
+    round.size = std::ranges::max(sizes);
+    round.at_end.solution_size = sizes.back();
+
     // Two runs that happen to agree in every bit are still not exact.
-    const double round_off = 4 * std::numeric_limits<double>::epsilon() * round.size;
-    round.error = finer.factor * largest_distance(trial, reference) + round_off;
+    std::vector<double> least = trials.errors_at_jumps(numerics, trial.samples, samples);
+    for (double &error : least)
+      error += 4 * std::numeric_limits<double>::epsilon() * round.size;
+    const std::vector<double> in_both = errors(finer.factor, trial, reference, least);
+    round.error = std::ranges::max(in_both);
+    round.at_end.total = in_both.back();
     // A solution that a source has yet to raise has no error that could grow.
-    std::size_t first = 0;
-    while (solution_size(trial.samples[first].fields, resources.communicator) < round.size / 100)
-      ++first;
-    round.earliest_error = distance(trial.samples[first], reference.samples[first]);
-    round.at_end.total =
-        finer.factor * distance(trial.samples.back(), reference.samples.back()) + round_off;
-    round.at_end.solution_size = solution_size(trial.samples.back().fields, resources.communicator);
+    const auto risen =
+        std::ranges::find_if(sizes, [&](double size) { return size >= round.size / 100; });
+    round.earliest_error = in_both[risen - sizes.begin()];
     if (is_met(round))
       return round;
 
-    const Trial in_time = trials(finer.in_time, "checking", samples);
-    round.in_time =
-        in_time.blow_up_time ? round.error : finer.time_factor * largest_distance(trial, in_time);
-    round.in_space =
-        in_time.blow_up_time ? round.error : finer.factor * largest_distance(in_time, reference);
-    if (!in_time.blow_up_time) {
-      round.at_end.in_time =
-          finer.time_factor * distance(trial.samples.back(), in_time.samples.back());
-      round.at_end.in_space =
-          finer.factor * distance(in_time.samples.back(), reference.samples.back());
-    }
+    const Trial shorter = trials(finer.in_time, "checking", samples);
+    round.in_time = round.in_space = round.error;
+    if (shorter.blow_up_time)
+      return round;
+    const std::vector<double> in_time = errors(finer.time_factor, trial, shorter, least);
+    const std::vector<double> in_space = errors(finer.factor, shorter, reference);
+    round.in_time = std::ranges::max(in_time);
+    round.in_space = std::ranges::max(in_space);
+    round.at_end.in_time = in_time.back();
+    round.at_end.in_space = in_space.back();
     return round;
   }
 
@@ -193,13 +199,20 @@ private:
       space_aim = round.in_time < target / 2 ? std::min(space_aim, (target / 2 - round.in_time) / 2)
                                              : round.in_time / 4;
 
-    const double steps = run.step_size ? 1
-                                       : growth(round.in_time, time_aim, round.size,
-                                                trials.time_order(round.numerics));
+    double steps = run.step_size ? 1
+                                 : growth(round.in_time, time_aim, round.size,
+                                          trials.time_order(round.numerics));
+    // Before given points are blamed: the check on more of them may be unstable at this step.
+    if (run.points && !run.step_size && steps == 1 &&
+        (round.error < last_error / 2 || round.error > 100 * round.size))
+      steps = 2;
     double points =
         run.points ? 1 : growth(round.in_space, space_aim, round.size, trials.space_order());
     if (points > 1 && earlier_rounds >= 3) // the error falls more slowly than the order says
       points = std::max(points, 1.5);
+    // Between walls a series is sure of only the second order, but often has all of its own.
+    if (run.make_discretization()->order() == Discretization::spectral)
+      points = std::min(points, 2.0);
     if (stalls >= 2 || (steps == 1 && points == 1))
       return std::nullopt;
     return refined(round.numerics, points, steps);
@@ -277,6 +290,7 @@ private:
   const Trials trials;
   double work = 0, first_work = 0;
   int stalls = 0;
+  double last_error = std::numeric_limits<double>::infinity();
   bool are_points_in_vain = false;
 
   double blown_after = 0;

@@ -42,6 +42,25 @@ Trial Trials::operator()(const Numerics &numerics, const std::string &activity, 
   return trial;
 }
 
+std::vector<double> Trials::errors_at_jumps(const Numerics &numerics,
+                                            std::span<const Solution> samples,
+                                            int wanted_samples) const {
+  std::vector<double> errors(samples.size());
+  if (terms_in_time.order == Discretization::spectral)
+    return errors;
+  const double gap = std::min(numerics.interval, run.end_time - run.start_time);
+  const std::int64_t steps = run.schedule(numerics).steps_over(gap);
+  for (const std::int64_t other_steps : {2 * steps + 1, 3 * steps + 1}) {
+    Numerics other = numerics;
+    other.step_size = gap / other_steps;
+    const Trial trial = (*this)(other, "checking", wanted_samples);
+    for (std::size_t i = 0; i < trial.samples.size(); ++i)
+      errors[i] = std::max(errors[i], refinement(numerics).time_factor *
+                                          distance(samples[i], trial.samples[i]));
+  }
+  return errors;
+}
+
 int Trials::space_order() const {
   const int order = run.make_discretization()->order();
   const bool is_periodic = std::ranges::all_of(run.domain, &Extent::is_periodic);

@@ -34,6 +34,12 @@ public:
   /// fast that a small refinement shows them.
   Refinement refinement(const Numerics &numerics, bool is_converged = false) const;
 
+  /// Where a term jumps in t, the error depends on where the jump falls within a step, and a run
+  /// may agree with that of half its step by chance. So two with unrelated steps give an error in
+  /// time for each of a run's samples. Zeros for smooth terms. Collective.
+  std::vector<double> errors_at_jumps(const Numerics &numerics, std::span<const Solution> samples,
+                                      int wanted_samples) const;
+
   /// The order at which the error in space falls: that of the discretization, but between walls
   /// a cosine or sine series is sure of only the second.
   int space_order() const;

@@ -68,7 +68,7 @@ using Sum = std::vector<Keyed<Term>>;
 
 Sum sorted_terms(const ex &sum);
 
-Expression write(Sum sum) {
+Expression write(Sum &&sum) {
   std::vector<Expression> terms;
   for (auto &[key, term] : sum) {
     auto &factors = term.factors;

@@ -141,7 +141,8 @@ private:
   static numeric constant_factor(const ex &coefficient) {
     if (!is_a<numeric>(coefficient))
       throw Misfit("this derivative can only have a constant factor; a nonlinear one may fit as "
-                   "laplace(g(u)) or, for a transport field, as dx(h(u))");
+                   "laplace(g(u)) or, for a transport field, as dx(h(u)); a radial 2/x*u_x goes "
+                   "away in the equation of x*u");
     return ex_to<numeric>(coefficient);
   }
 

@@ -172,6 +172,44 @@ TEST(Tolerance, IsMetWhenASourceIsSwitchedOn) {
   }
 }
 
+TEST(Tolerance, IsMetWhenTheErrorsOfTwoJumpsCouldCancel) {
+  for (const double width : {0.01, 0.0123, 0.02, 0.037, 0.05, 0.11}) {
+    const std::string off = text(1 + width);
+    const Searched found = search(with(
+        typed("u_tt = u_xx + heaviside(t - 1)*heaviside(" + off + " - t)*cos(x)/" + text(width),
+              "u = 0", 5),
+        {{"Accuracy/Exact solution",
+          "u = cos(x)*(cos(t - " + off + ") - cos(t - 1))/" + text(width)},
+         {"Accuracy/Tolerance", "1e-2"},
+         {"Accuracy/Effort", "1"}}));
+    EXPECT_EQ(found.choice.shortfall, "") << width;
+    EXPECT_LE(found.error.value(), 1e-2) << width;
+  }
+}
+
+TEST(Tolerance, ASwitchAtTheStartCostsNothing) {
+  const Searched found = search(with(typed("u_tt = u_xx + heaviside(t)*cos(x)", "u = 0", 5),
+                                     {{"Accuracy/Exact solution", "u = cos(x)*(1 - cos(t))"}}));
+  EXPECT_LE(found.error.value(), 1e-6);
+  EXPECT_GT(found.choice.numerics.step_size, 0.02);
+}
+
+TEST(Tolerance, APoleOfACoefficientNeedsNoFineGrid) {
+  const Values radial =
+      with(typed("u_tt = u_xx - u - u^3/x^2", "u = x*exp(-x^2)", 5),
+           {{"Domain/Lower", "0"}, {"Domain/Upper", "20"}, {"Domain/Boundary", "Dirichlet"}});
+  const Searched found = search(radial);
+  EXPECT_EQ(found.choice.shortfall, "");
+  EXPECT_LT(found.choice.numerics.points[0], 600U);
+
+  // The check on a finer grid is unstable at the first step.
+  const Values barrier{{"Problem/Equations/Equations", "u_tt = u_xx - 2*u/x^2"},
+                       {"Initial data/Formulas/Values", "u = exp(-(x - 10)^2)"},
+                       {"Domain/Lower", "0.001"},
+                       {"Discretization/Points", "257"}};
+  EXPECT_EQ(search(with(radial, barrier)).choice.shortfall, "");
+}
+
 TEST(Tolerance, OutOfReachEndsWithTheReason) {
   const Searched tiny = search({{"Accuracy/Tolerance", "1e-17"}});
   EXPECT_THAT(tiny.choice.shortfall, HasSubstr("round-off"));

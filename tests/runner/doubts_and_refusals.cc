@@ -60,8 +60,9 @@ Values wave_with(const std::string &terms) {
 }
 
 TEST(Doubts, TermsThatFallBetweenThePointsOrTheSteps) {
-  for (const char *seen : {"sech(x)^2*u", "x*u/100", "heaviside(5 - abs(x))*u", "sin(9*t)",
-                           "heaviside(t - 1)", "exp(-(x - t/2)^2)"})
+  for (const char *seen :
+       {"sech(x)^2*u", "x*u/100", "heaviside(5 - abs(x))*u", "sin(9*t)",
+        "sin(x - 0.125)/(x - 0.125)", "u^3/(x - 0.125)^2", "heaviside(t - 1)", "exp(-(x - t/2)^2)"})
     EXPECT_THAT(early_doubts(wave_with(seen)), IsEmpty()) << seen;
   EXPECT_THAT(early_doubts(wave_with("sech(100*(x - 3.1))*u")), Contains(HasSubstr("along x")));
   EXPECT_THAT(early_doubts(wave_with("sin(200*t)")), Contains(HasSubstr("in t")));

@@ -97,8 +97,9 @@ public:
   template <typename Term, typename Entries>
   DiagonalMatrix(const Modes &modes, int row_count, int column_count, std::size_t part_count,
                  Term term, Entries entries)
-      : rows(row_count), columns(column_count), parts(part_count), width(modes.width),
-        row_length(modes.row_length()), group_size(group * rows * columns * parts) {
+      : rows(row_count), columns(column_count), group(pack_size()), parts(part_count),
+        width(modes.width), row_length(modes.row_length()),
+        group_size(group * rows * columns * parts) {
     if (rows < 1 || rows > max_rows || columns < 1 || columns > max_columns)
       throw Error("an operator matrix has too many rows or columns");
     kernel = parts == 2   ? kernel_for<Arithmetic::complex_weights>(rows, columns)
@@ -188,8 +189,7 @@ private:
   }
 
   int rows, columns;
-  std::size_t group = pack_size();
-  std::size_t parts, width, row_length, group_size;
+  std::size_t group, parts, width, row_length, group_size;
   Kernel kernel = nullptr;
   mutable bool goes_backwards = false;
   Vector table;

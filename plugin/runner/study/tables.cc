@@ -27,7 +27,7 @@ std::string value_of(const StudyCase &one, const std::string &key) {
 /// A key's last part, with its subsection where that alone would not tell which it is.
 std::string short_name(const std::string &key, const std::vector<std::string> &keys) {
   const std::string name = name_of(key);
-  const std::string section = name_of(section_of(key));
+  std::string section = name_of(section_of(key));
   if (name == "Name")
     return section;
   const bool is_ambiguous = name == "Order" || std::ranges::count(keys, name, name_of) > 1;
