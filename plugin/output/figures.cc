@@ -220,14 +220,17 @@ std::size_t Figures::add(const ColourMap &map) {
 
   for (std::size_t frame = 0; frame < map.titles.size(); ++frame) {
     const Raster raster = map.raster(frame);
+    // Scaled here, since gnuplot makes three system calls for each expression that it evaluates.
+    std::vector<double> values(raster.levels.begin(), raster.levels.end());
+    for (double &value : values)
+      value *= limit / Raster::top_level;
     script +=
         label("title", map.titles[frame]) +
-        fmt::format("plot '{}' binary array=({},{}) format='%int8' origin=({:.17e},{:.17e}) "
-                    "dx={:.17e} dy={:.17e} using ($1*{:.17e}) with image\n",
-                    gnuplot.store(std::as_bytes(std::span(raster.levels))), raster.columns,
-                    raster.rows, map.x.lower, map.y.lower,
-                    (map.x.upper - map.x.lower) / (raster.columns - 1),
-                    (map.y.upper - map.y.lower) / (raster.rows - 1), limit / Raster::top_level);
+        fmt::format("plot '{}' binary array=({},{}) format='%float64' origin=({:.17e},{:.17e}) "
+                    "dx={:.17e} dy={:.17e} using 1 with image\n",
+                    gnuplot.store(std::as_bytes(std::span(values))), raster.columns, raster.rows,
+                    map.x.lower, map.y.lower, (map.x.upper - map.x.lower) / (raster.columns - 1),
+                    (map.y.upper - map.y.lower) / (raster.rows - 1));
   }
   script += "unset output\n";
   return files.size() - 1;
