@@ -134,8 +134,9 @@ public:
   }
 
   void apply(Inputs in, Outputs out) const override {
-    // All fields use a piece of the table while it is in the cache.
-    constexpr std::size_t piece = 128;
+    // All fields use a piece of the table while it is in the cache. A long row comes from the
+    // memory, which delivers long pieces faster.
+    const std::size_t piece = row_length < 4096 ? 128 : 2048;
     const std::size_t pieces = (row_length + piece - 1) / piece;
     // Every other pass goes backwards, and so begins with what the last one has left in the cache.
     goes_backwards = !goes_backwards;
