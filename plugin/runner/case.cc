@@ -4,6 +4,7 @@
 #include "core/parameter_tree.h"
 #include "input/mistakes.h"
 #include "runner/schedule.h"
+#include "runner/term_scan.h"
 
 #include <fmt/format.h>
 
@@ -205,6 +206,12 @@ std::string Case::to_text(const PointCounts &counts) const {
 double Case::first_moment() const {
   return std::max(std::nextafter(start_time, end_time),
                   start_time + 1e-50 * (end_time - start_time));
+}
+
+const TimeDependence &Case::terms_in_time() const {
+  if (!scanned_terms)
+    scanned_terms = time_dependence(*this);
+  return *scanned_terms;
 }
 
 const InitialData *Case::exact_solution(double time) const {

@@ -35,6 +35,13 @@ struct Resources {
   std::optional<int> threads; ///< --threads; else they are chosen by the grid's size
 };
 
+/// How a problem's terms vary over a run.
+struct TimeDependence {
+  bool exists = false;
+  double steps = 0;                     ///< with so many, no short pulse stays hidden
+  int order = Discretization::spectral; ///< which no integrator exceeds: 1 at a jump, 2 at a kink
+};
+
 class Case {
 public:
   /// Throws an InputError with all the mistakes that it finds.
@@ -72,6 +79,9 @@ public:
   /// heaviside(t) is on from t = 0 and sin(t)/t has a value.
   double first_moment() const;
 
+  /// Scans the terms at the first call.
+  const TimeDependence &terms_in_time() const;
+
   /// The exact solution at a time, or null if none is known.
   const InitialData *exact_solution(double time) const;
 
@@ -101,6 +111,7 @@ private:
   void read_problem();
 
   std::unique_ptr<InitialData> typed_solution;
+  mutable std::optional<TimeDependence> scanned_terms;
 };
 
 } // namespace trigwave

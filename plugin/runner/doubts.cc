@@ -130,7 +130,7 @@ std::vector<std::string> doubts_about_numerics(const Case &run, const Simulation
           fmt::format("the grid does not resolve how the equation's terms vary along {}, and an "
                       "error estimate may miss that; use well over {:.0f} points",
                       "xyz"[d], needed[d]));
-  if (const double steps = run.step_size ? time_dependence(run).steps : 0;
+  if (const double steps = run.step_size ? run.terms_in_time().steps : 0;
       steps > 2.0 * simulation.schedule().steps())
     doubts.push_back(
         fmt::format("the step does not resolve how the equation's terms vary in t, and an error "
@@ -173,8 +173,8 @@ std::string explain_blow_up(const Case &run, const Simulation &simulation,
   return when +
          "The likely cause is the equation itself, or else a step too long for its forces: "
          "if half the step gives the same time, it is the equation" +
-         (time_dependence(run).exists ? ", or a term that has no value at that time, such as 0/0"
-                                      : "");
+         (run.terms_in_time().exists ? ", or a term that has no value at that time, such as 0/0"
+                                     : "");
 }
 
 } // namespace trigwave

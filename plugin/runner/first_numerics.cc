@@ -3,6 +3,7 @@
 #include "core/norms.h"
 #include "core/spectrum.h"
 #include "runner/initial_values.h"
+#include "runner/term_scan.h"
 #include "runner/trial.h"
 
 #include <algorithm>
@@ -86,7 +87,7 @@ Numerics first_numerics(const Case &run, const Resources &resources) {
       numerics.integrator = "Gautschi composition";
     return numerics;
   }
-  const double fewest_steps = std::max(16.0, trials.terms_in_time.steps);
+  const double fewest_steps = std::max(16.0, run.terms_in_time().steps);
   numerics.step_size = std::min(numerics.step_size / fewest_steps, trials.stable_step(numerics));
   numerics.step_size = run.schedule(numerics).step_size();
   return numerics;

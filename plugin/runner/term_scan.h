@@ -19,12 +19,7 @@ double points_to_see(const Grid &grid, const Vector &values, int direction);
 /// The same for the terms, in each direction; zero if they do not depend on the place. Collective.
 std::array<double, 3> points_to_see_terms(const Case &run, const Communicator &communicator);
 
-struct TimeDependence {
-  bool exists = false;
-  double steps = 0;                     ///< with so many, no short pulse stays hidden
-  int order = Discretization::spectral; ///< which no integrator exceeds: 1 at a jump, 2 at a kink
-};
-
+/// Case::terms_in_time() remembers it.
 TimeDependence time_dependence(const Case &run);
 
 } // namespace trigwave

@@ -68,7 +68,7 @@ private:
   /// An error as large as the solution says nothing of how far there is to go.
   static bool is_saturated(const Round &round) { return round.error > round.size / 10; }
 
-  bool is_rough_in_time() const { return trials.terms_in_time.order != Discretization::spectral; }
+  bool is_rough_in_time() const { return run.terms_in_time().order != Discretization::spectral; }
 
   bool is_stalled(const Round &round, const Round &best) const {
     const bool may_be_chaotic = round.earliest_error < 1e-12 * round.size && !is_rough_in_time();
@@ -105,6 +105,7 @@ private:
     return numerics;
   }
 
+  bool is_series() const { return run.make_discretization()->order() == Discretization::spectral; }
   bool is_tight() const { return run.tolerance <= 1e-6; }
 
   /// Empty if a run blew up. A solution that needs many rounds is not as smooth as it looked.
@@ -211,7 +212,7 @@ private:
     if (points > 1 && earlier_rounds >= 3) // the error falls more slowly than the order says
       points = std::max(points, 1.5);
     // Between walls a series is sure of only the second order, but often has all of its own.
-    if (run.make_discretization()->order() == Discretization::spectral)
+    if (is_series())
       points = std::min(points, 2.0);
     if (stalls >= 2 || (steps == 1 && points == 1))
       return std::nullopt;
@@ -247,7 +248,7 @@ private:
   bool is_affordable(const Numerics &last, const Numerics &next) const {
     // On a stencil, more points take more products in time too, however long the step.
     double in_time = last.step_size / next.step_size;
-    if (run.make_discretization()->order() != Discretization::spectral)
+    if (!is_series())
       in_time = std::max(in_time, 1.0 * next.points[0] / last.points[0]);
     const double more = total(next.points) / total(last.points) * in_time;
     return work * more <= run.parameters.number("Accuracy/Effort") * std::max(6e8, 30 * first_work);
@@ -278,8 +279,7 @@ private:
     if (best.error > 1e4 * best.earliest_error)
       return "errors grow by many orders during the run, as in chaotic or unstable dynamics; try "
              "an earlier End time";
-    if (is_in_space &&
-        (are_points_in_vain || run.make_discretization()->order() == Discretization::spectral))
+    if (is_in_space && (are_points_in_vain || is_series()))
       return "more points help only slowly: the data, the solution or its ends are too rough";
     return "it needs more work or memory than the search may take: use methods of higher order, or "
            "raise Accuracy/Effort";

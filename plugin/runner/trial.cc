@@ -46,8 +46,9 @@ std::vector<double> Trials::errors_at_jumps(const Numerics &numerics,
                                             std::span<const Solution> samples,
                                             int wanted_samples) const {
   std::vector<double> errors(samples.size());
-  if (terms_in_time.order == Discretization::spectral)
+  if (run.terms_in_time().order == Discretization::spectral)
     return errors;
+  const double factor = refinement(numerics).time_factor;
   const double gap = std::min(numerics.interval, run.end_time - run.start_time);
   const std::int64_t steps = run.schedule(numerics).steps_over(gap);
   for (const std::int64_t other_steps : {2 * steps + 1, 3 * steps + 1}) {
@@ -55,8 +56,7 @@ std::vector<double> Trials::errors_at_jumps(const Numerics &numerics,
     other.step_size = gap / other_steps;
     const Trial trial = (*this)(other, "checking", wanted_samples);
     for (std::size_t i = 0; i < trial.samples.size(); ++i)
-      errors[i] = std::max(errors[i], refinement(numerics).time_factor *
-                                          distance(samples[i], trial.samples[i]));
+      errors[i] = std::max(errors[i], factor * distance(samples[i], trial.samples[i]));
   }
   return errors;
 }
@@ -68,7 +68,7 @@ int Trials::space_order() const {
 }
 
 int Trials::time_order(const Numerics &numerics) const {
-  return std::min(run.make_integrator(numerics.integrator)->order(), terms_in_time.order);
+  return std::min(run.make_integrator(numerics.integrator)->order(), run.terms_in_time().order);
 }
 
 // FFTW is fast on a power of two times 1, 3, 5, 7 or 9; between walls, on so many cells.

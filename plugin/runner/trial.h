@@ -2,7 +2,6 @@
 #pragma once
 
 #include "runner/accuracy.h"
-#include "runner/term_scan.h"
 
 namespace trigwave {
 
@@ -24,8 +23,7 @@ struct Refinement {
 class Trials {
 public:
   Trials(const Case &described, const Resources &available, const TrialObserver &listener)
-      : terms_in_time(time_dependence(described)), run(described), resources(available),
-        observer(listener) {}
+      : run(described), resources(available), observer(listener) {}
 
   /// Keeps up to `samples` solutions. Collective.
   Trial operator()(const Numerics &numerics, const std::string &activity, int samples) const;
@@ -52,8 +50,6 @@ public:
 
   /// A step safely below the integrator's limit on the grid. Collective.
   double stable_step(const Numerics &numerics) const;
-
-  const TimeDependence terms_in_time;
 
 private:
   const Case &run;

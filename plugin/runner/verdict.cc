@@ -2,7 +2,6 @@
 
 #include "core/terms.h"
 #include "runner/doubts.h"
-#include "runner/term_scan.h"
 
 #include <fmt/format.h>
 
@@ -27,7 +26,7 @@ std::string estimate_in_words(const Summary &summary) {
 bool conserves_invariants(const Case &run) {
   const auto absorbs = [](const Extent &extent) { return extent.absorbing_width > 0; };
   return !Terms(*run.problem).has_damping() && std::ranges::none_of(run.domain, absorbs) &&
-         !time_dependence(run).exists;
+         !run.terms_in_time().exists;
 }
 
 void set_status(const Case &run, const RunRecord &record, Summary &summary) {
