@@ -61,7 +61,18 @@ add_library(released_plugins MODULE compatibility/plugins_for_1_0.cc
   ${release}/examples/plugin/phi_six.cc ${release}/integrators/leapfrog.cc)
 target_compile_options(released_plugins PRIVATE -O1)
 target_link_libraries(released_plugins PRIVATE trigwave)
-add_dependencies(test_compatibility released_plugins)
+
+# Release 1.1's own integrators and problems were plugins like anyone's, and used the most.
+set(release ${CMAKE_CURRENT_BINARY_DIR}/release_1.1)
+file(ARCHIVE_EXTRACT INPUT ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/release_1.1.tar.gz
+     DESTINATION ${release})
+file(GLOB sources ${release}/integrators/*.cc ${release}/problems/*.cc
+     ${release}/examples/plugin_kinds/*.cc)
+add_library(plugins_of_1_1 MODULE ${sources})
+target_compile_options(plugins_of_1_1 PRIVATE -O0 -fvisibility=hidden)
+target_link_libraries(plugins_of_1_1 PRIVATE trigwave trigwave_libraries)
+target_precompile_headers(plugins_of_1_1 PRIVATE ${precompiled_headers})
+add_dependencies(test_compatibility released_plugins plugins_of_1_1)
 
 # The example of a deal.II program checks itself against its exact solution.
 add_executable(drum ${PROJECT_SOURCE_DIR}/examples/deal_ii_program/drum.cc)
@@ -73,12 +84,15 @@ add_test(NAME deal_ii_program COMMAND drum)
 # Debian's Python comes first, since ./dev installs the packages for that one.
 find_program(TRIGWAVE_PYTHON python3 HINTS /usr/bin)
 file(GLOB python_tests CONFIGURE_DEPENDS python/*_test.py)
-foreach(file ${python_tests})
-  get_filename_component(name ${file} NAME_WE)
-  add_test(NAME python/${name} COMMAND ${TRIGWAVE_PYTHON} -B -m unittest ${name}
-           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
-  set_property(TEST python/${name} PROPERTY ENVIRONMENT
-    PYTHONPATH=${PROJECT_SOURCE_DIR}/python:${CMAKE_CURRENT_SOURCE_DIR}/python
+foreach(file ${python_tests} ${release}/tests/python/commands_test.py)
+  get_filename_component(module ${file} NAME_WE)
+  get_filename_component(folder ${file} DIRECTORY)
+  string(REGEX MATCH "release_1.1/" prefix ${file})
+  set(name ${prefix}python/${module})
+  add_test(NAME ${name} COMMAND ${TRIGWAVE_PYTHON} -B -m unittest ${module}
+           WORKING_DIRECTORY ${folder})
+  set_property(TEST ${name} PROPERTY ENVIRONMENT
+    PYTHONPATH=${PROJECT_SOURCE_DIR}/python:${folder}
     TRIGWAVE_RUNNER=${PROJECT_BINARY_DIR}/trigwave
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)

@@ -1,7 +1,8 @@
-// What was written for release 1.0 works unchanged. The archive beside this holds its files.
+// What was written for a release, or by it, works unchanged. The archives beside this hold its files.
 #include "runner/run/check.h"
 #include "runner/run/run.h"
 #include "support/refusal.h"
+#include "support/results.h"
 #include "support/runner.h"
 
 #include <nlohmann/json.hpp>
@@ -11,11 +12,13 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path release() { return build_directory() / "tests/release_1.0"; }
+fs::path release(const std::string &version = "1.0") {
+  return build_directory() / ("tests/release_" + version);
+}
 
-TEST(Release, ItsParameterFilesPassTheCheck) {
+int checked_files(const fs::path &folder) {
   int files = 0;
-  for (const fs::path &file : fs::recursive_directory_iterator(release() / "parameter_files")) {
+  for (const fs::path &file : fs::recursive_directory_iterator(folder)) {
     if (file.extension() != ".prm")
       continue;
     SCOPED_TRACE(file);
@@ -28,7 +31,53 @@ TEST(Release, ItsParameterFilesPassTheCheck) {
               }),
               "");
   }
-  EXPECT_EQ(files, 33);
+  return files;
+}
+
+TEST(Release, ItsParameterFilesPassTheCheck) {
+  EXPECT_EQ(checked_files(release("1.0") / "parameter_files"), 33);
+  EXPECT_EQ(checked_files(release("1.1") / "parameter_files"), 59);
+}
+
+// Release 1.1 wrote each folder's results/, and made resumed/ of them with this End time.
+TEST(Release, EveryRunOfFormatTwoGoesOnAsItDidInItsRelease) {
+  int runs = 0;
+  for (const fs::path &stored : fs::directory_iterator(release("1.1") / "stored")) {
+    SCOPED_TRACE(stored.filename());
+    ++runs;
+    const ScratchFolder folder;
+    const fs::path out = folder.path() / "out";
+    fs::copy(stored / "results", out, fs::copy_options::recursive);
+    const Summary summary =
+        resume_file(stored / "case.prm", out, {"Time stepping/End time=1.8"}).summary;
+    EXPECT_FALSE(fs::exists(out / "previous-1")) << "the run started again";
+    const auto released = nlohmann::json::parse(read_file(stored / "resumed/summary.json"));
+    EXPECT_EQ(summary.steps, released["steps"]);
+    for (const InvariantHistory &invariant : summary.invariants)
+      EXPECT_NEAR(invariant.final, released["invariants"].at(invariant.name).at("final"), 1e-10);
+    EXPECT_EQ(summary.invariants.size(), released["invariants"].size());
+    EXPECT_LT(largest_difference(read_datasets(out / "solution.h5"),
+                                 read_datasets(stored / "resumed/solution.h5")),
+              1e-11);
+  }
+  EXPECT_EQ(runs, 25);
+}
+
+// Its plugins take the place of today's, which must make no difference.
+TEST(Release, ItsOwnIntegratorsAndProblemsStillGiveItsResults) {
+  const std::string library = build_directory() / "tests/libplugins_of_1_1.so";
+  for (const fs::path &stored : fs::directory_iterator(release("1.1") / "stored")) {
+    if (stored.filename().string().starts_with("auto"))
+      continue;
+    SCOPED_TRACE(stored.filename());
+    const ScratchFolder folder;
+    const Ended ended = run_trigwave(
+        {stored / "case.prm", "--set", "Plugins=" + library, "--output", "out"}, folder.path());
+    ASSERT_EQ(ended.exit_code, 0) << ended.err;
+    EXPECT_LT(largest_difference(read_datasets(folder.path() / "out/solution.h5"),
+                                 read_datasets(stored / "results/solution.h5")),
+              1e-11);
+  }
 }
 
 class ReleasedPlugins : public ::testing::Test {
