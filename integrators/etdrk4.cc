@@ -17,13 +17,9 @@ public:
   double vectors_per_field() const override { return 12; }
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 
-  // The classical method's limit, for what the forces may do. In the plain form they can be as
-  // fast as the waves.
+  // The classical method's limit, for what the forces may do.
   double step_limit(const System &equations) const override {
-    const bool is_plain = equations.general_form() == nullptr && !equations.is_free();
-    return 2.7 / std::max({equations.force_rate(), equations.largest_varying_damping(),
-                           is_plain ? equations.largest_frequency() : 0,
-                           is_plain ? equations.largest_transport_frequency() : 0});
+    return 2.7 / std::max(equations.force_rate(), equations.largest_varying_damping());
   }
 
   void start(double /*t*/) override {}

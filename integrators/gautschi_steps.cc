@@ -15,12 +15,10 @@ double GautschiSteps::vectors_per_field() const {
 }
 
 std::optional<std::string> GautschiSteps::objection(const System &system) const {
-  if (system.general_form() == nullptr)
-    return std::nullopt;
-  if (!system.transports().empty() || system.reads_velocities())
+  if (!system.is_triangular() || system.reads_velocities())
     return "its kicks need forces that depend on wave fields alone";
-  if (filter != Filter::deuflhard)
-    return "its filters are functions of m² − c²Δ";
+  if (filter != Filter::deuflhard && system.general_form() != nullptr)
+    return "its filters are functions of m² − c²Δ, and made for the plain form";
   if (fractions.size() > 1 && system.largest_dissipation() > 0)
     return "its backward steps are unstable with dissipation";
   return std::nullopt;
@@ -59,26 +57,12 @@ void GautschiSteps::set_up() {
 
     // Kick and flow are one pass over the vectors, unless damping comes between them.
     const double fused = system().largest_varying_damping() > 0 ? 0 : 1;
-    if (system().general_form() != nullptr) {
-      stages.push_back(
-          {tau, kick_length, {}, {}, {system(), tau, {{.now = {fused * kick_length / tau}}}}});
-      continue;
-    }
-    const auto wave = [&](double omega_squared, double damping, std::span<double> entries) {
-      const double x = omega_squared * tau * tau;
-      const OscillatorFlow free(x, damping * tau);
-      const double sine = tau * free.uv;
-      const double kick = fused * kick_length * force_filter(filter, x);
-      std::ranges::copy(std::array{free.uu, sine, sine * kick, //
-                                   -omega_squared * sine, free.vv, free.vv * kick},
-                        entries.begin());
+    const auto flow_after = [&](double kick, LinearFlow::Fields fields) {
+      return LinearFlow(system(), tau, {{.now = {fused * kick / tau}}}, LinearFlow::Parts::all,
+                        fields);
     };
-    const auto transport = [&](std::complex<double> rate, std::span<std::complex<double>> entries) {
-      entries[0] = std::polar(std::exp(rate.real() * tau), rate.imag() * tau);
-      entries[1] = entries[0] * (fused * tau / 2);
-    };
-    stages.push_back({tau, kick_length, FieldMatrices::for_waves(system(), 2, 3, wave),
-                      FieldMatrices::for_transports(system(), 1, 2, transport)});
+    stages.push_back({tau, kick_length, flow_after(kick_length, LinearFlow::Fields::waves),
+                      flow_after(tau / 2, LinearFlow::Fields::transports)});
   }
 
   std::vector<double> lengths;
@@ -89,7 +73,7 @@ void GautschiSteps::set_up() {
   if (filter == Filter::deuflhard)
     return;
   const double squared_step = step_size() * step_size();
-  filtered = forces.wave;
+  filtered.wave = forces.wave;
   force_filters =
       FieldMatrices::for_waves(system(), 1, 1, [&](double omega_squared, double, auto entries) {
         entries[0] = force_filter(filter, omega_squared * squared_step);
@@ -117,16 +101,17 @@ void GautschiSteps::step(double t) {
 
 void GautschiSteps::flow(std::size_t number, double t) {
   Stage &stage = stages[number];
-  auto &[u, r, v] = state();
+  Vectors &v = state().v;
   if (system().largest_varying_damping() > 0) {
     for (std::size_t k = 0; k < v.size(); ++k)
       kick(k, stage.kick_length, v[k]);
     kick_transports(stage.length / 2);
   }
   system().damp_varying(stage.length / 2, state());
-  stage.general.apply(state(), {&forces}, state());
-  stage.transports.apply({&r, &forces.transport}, {&r});
-  stage.waves.apply({&u, &v, &forces.wave}, {&u, &v});
+  stage.transports.apply(state(), {&forces}, state());
+  if (filter != Filter::deuflhard)
+    force_filters.apply({&forces.wave}, {&filtered.wave});
+  stage.waves.apply(state(), {filter == Filter::deuflhard ? &forces : &filtered}, state());
   sides.add(number, t, state());
   system().damp_varying(stage.length / 2, state());
 }
@@ -134,7 +119,7 @@ void GautschiSteps::flow(std::size_t number, double t) {
 void GautschiSteps::kick(std::size_t field, double duration, Vector &v) {
   if (filter != Filter::deuflhard)
     force_filters.apply(field, forces.wave[field], filtered[field]);
-  add(v, duration, (filter == Filter::deuflhard ? forces.wave : filtered)[field]);
+  add(v, duration, (filter == Filter::deuflhard ? forces : filtered)[field]);
 }
 
 void GautschiSteps::kick_transports(double duration) {
@@ -143,11 +128,9 @@ void GautschiSteps::kick_transports(double duration) {
 }
 
 void GautschiSteps::evaluate(double t, double transport_kick) {
-  if (system().general_form() != nullptr)
-    return system().evaluate(t, state(), forces);
   if (filters_argument(filter))
-    argument_filters.apply({&state().u}, {&filtered});
-  system().evaluate(t, filters_argument(filter) ? filtered : state().u, state().r, forces,
+    argument_filters.apply({&state().u}, {&filtered.wave});
+  system().evaluate(t, filters_argument(filter) ? filtered.wave : state().u, state().r, forces,
                     [&] { kick_transports(transport_kick); });
 }
 

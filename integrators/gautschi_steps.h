@@ -11,9 +11,7 @@
 
 #include "side_flow.h"
 
-#include <trigwave/exponential_weights.h>
 #include <trigwave/field_matrices.h>
-
 #include <trigwave/integrator.h>
 #include <trigwave/linear_flow.h>
 #include <trigwave/trigonometric.h>
@@ -39,8 +37,7 @@ private:
   struct Stage {
     double length;
     double kick_length; ///< of v's two half kicks
-    FieldMatrices waves, transports;
-    LinearFlow general; ///< in their place
+    LinearFlow waves, transports;
   };
 
   void set_up() override;
@@ -55,7 +52,7 @@ private:
   SideFlow sides;
   Forces forces;
   FieldMatrices force_filters, argument_filters;
-  Vectors filtered; ///< φ(τΩ)u, or room for ψ₁(τΩ)F
+  Forces filtered; ///< φ(τΩ)u, or room for ψ₁(τΩ)F
 };
 
 } // namespace trigwave

@@ -17,11 +17,7 @@ public:
   double vectors_per_field() const override { return 2; }
 
   std::optional<std::string> objection(const System &equations) const override {
-    const GeneralForm *form = equations.general_form();
-    const std::size_t fields = equations.waves().size() + equations.transports().size();
-    const auto is_on_velocity = [&](const auto &term) { return term.operand.unknown >= fields; };
-    if (equations.reads_velocities() ||
-        (form != nullptr && std::ranges::any_of(form->linear_terms, is_on_velocity)))
+    if (equations.reads_velocities() || equations.couples_velocities())
       return "its velocities lie between the steps, so no term can read them";
     if (equations.largest_dissipation() > 0)
       return "it is unstable with dissipation";

@@ -58,8 +58,8 @@ private:
       slopes.push_back(system().make_forces());
     stage = system().make_state();
     for (std::size_t k = 0; k < stage.v.size(); ++k)
-      if (!system().is_damped(k) && system().general_form() == nullptr)
-        stage.v[k] = Vector(); // in the plain form, only damping reads a stage's velocity
+      if (!system().is_damped(k) && !system().reads_velocities() && !system().couples_velocities())
+        stage.v[k] = Vector(); // nothing reads it
   }
 
   /// v' and r'.

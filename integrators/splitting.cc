@@ -76,8 +76,7 @@ private:
     }
     sides = {system(), lengths, chosen_order};
     forces = system().make_forces();
-    is_implicit = system().general_form() != nullptr && !system().is_free() &&
-                  (!system().transports().empty() || system().reads_velocities());
+    is_implicit = !system().is_free() && (!system().is_triangular() || system().reads_velocities());
     if (is_implicit) {
       midpoint = system().make_state();
       last_forces = forces;
@@ -92,18 +91,15 @@ private:
   void follow_forces(double t, double tau) {
     if (system().turn_phases(t, tau, state(), forces))
       return;
-    auto &[u, r, v] = state();
-    double rest = tau; // of the transport fields' kick
+    Vectors &r = state().r;
     if (is_implicit) {
       evaluate_at_midpoint(t, tau);
-    } else if (system().general_form() != nullptr) {
-      system().evaluate(t, state(), forces);
+      kick(r, tau / 2, forces.transport);
     } else { // G does not depend on r, so r at the midpoint is known
-      system().evaluate(t, u, r, forces, [&] { kick(r, tau / 2, forces.transport); });
-      rest = tau / 2;
+      system().evaluate(t, state(), forces, [&] { kick(r, tau / 2, forces.transport); });
     }
-    kick(r, rest, forces.transport);
-    kick(v, tau, forces.wave);
+    kick(r, tau / 2, forces.transport);
+    kick(state().v, tau, forces.wave);
   }
 
   static void kick(Vectors &fields, double duration, const Vectors &rates) {

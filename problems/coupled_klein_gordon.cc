@@ -7,6 +7,8 @@
 //   ψ_tt = ψ_xx − ψ + 2 (R − S) ψ,      R_t = R_x − 2 S_x.
 #include <trigwave/problem.h>
 
+#include <fmt/format.h>
+
 namespace trigwave {
 namespace {
 
@@ -38,6 +40,17 @@ public:
 
   std::vector<TransportField> transport_fields() const override {
     return {{.name = "Q", .velocity = {1}, .has_flux = {true}}};
+  }
+
+  std::string typed_equations() const override {
+    std::string sum = "0", rate = "Q_t = Q_x", text;
+    for (const WaveField &psi : wave_fields()) {
+      sum += fmt::format(" + {}^2", psi.name);
+      rate += fmt::format(" - 4*{0}*{0}_t", psi.name);
+    }
+    for (const WaveField &psi : wave_fields())
+      text += fmt::format("{0}_tt = {0}_xx - {0} + 2*({1} + Q)*{0}; ", psi.name, sum);
+    return text + rate;
   }
 
   bool may_depend_on_time() const override { return false; }

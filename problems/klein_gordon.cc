@@ -3,6 +3,8 @@
 
 #include <trigwave/potential_problem.h>
 
+#include <fmt/format.h>
+
 #include <boost/math/special_functions/jacobi_elliptic.hpp>
 
 #include <algorithm>
@@ -28,6 +30,10 @@ public:
 
   std::vector<WaveField> wave_fields() const override {
     return {{.name = "u", .speed_squared = c * c, .mass_squared = m * m, .has_force = lambda != 0}};
+  }
+
+  std::string typed_equations() const override {
+    return fmt::format("u_tt = {}*laplace(u) - {}*u - {}*u^3", c * c, m * m, lambda);
   }
 
   bool may_depend_on_time() const override { return false; }

@@ -28,6 +28,10 @@ public:
   std::vector<TransportField> transport_fields() const override { return {{"psi_re"}, {"psi_im"}}; }
   const GeneralForm *general_form() const override { return &form; }
 
+  std::string typed_equations() const override {
+    return "phi_tt = laplace(phi) - phi + abs(psi)^2; i*psi_t + laplace(psi) + phi*psi = 0";
+  }
+
   bool may_depend_on_time() const override { return false; }
   bool may_depend_on_place() const override { return false; }
 

@@ -31,6 +31,10 @@ public:
             {.name = "N", .has_force = false, .has_laplacian_term = true}};
   }
 
+  std::string typed_equations() const override {
+    return "U_tt = laplace(U) - U - (N + abs(U)^2)*U; N_tt = laplace(N + abs(U)^2)";
+  }
+
   bool may_depend_on_time() const override { return false; }
   bool may_depend_on_place() const override { return false; }
 

@@ -10,6 +10,8 @@ public:
   std::vector<TransportField> transport_fields() const override { return {{"u"}}; }
   const GeneralForm *general_form() const override { return &form; }
 
+  std::string typed_equations() const override { return "u_t + 6*u*u_x + u_xxx = 0"; }
+
   bool may_depend_on_time() const override { return false; }
   bool may_depend_on_place() const override { return false; }
 

@@ -18,6 +18,8 @@ public:
     return {{.name = "u", .mass_squared = -1}};
   }
 
+  std::string typed_equations() const override { return "u_tt = laplace(u) + u - u^3"; }
+
   bool may_depend_on_time() const override { return false; }
   bool may_depend_on_place() const override { return false; }
 

@@ -6,6 +6,8 @@
 
 #include <trigwave/potential_problem.h>
 
+#include <fmt/format.h>
+
 #include <complex>
 
 namespace trigwave {
@@ -24,16 +26,23 @@ public:
 
   Schroedinger(const Parameters &parameters, const Domain &domain)
       : coupling(parameters.number("Coupling")), trap(parameters.number("Trap frequency")),
+        dimension(domain.size()),
         conserved(trap == 0 ? momenta(domain) : std::vector<Invariant>()) {
     conserved.insert(conserved.begin(),
                      {{.name = "energy", .needs_gradient_squared = true}, {.name = "mass"}});
   }
 
   const double coupling, trap;
+  const std::size_t dimension;
 
   std::vector<WaveField> wave_fields() const override { return {}; }
   std::vector<TransportField> transport_fields() const override { return {{"psi_re"}, {"psi_im"}}; }
   const GeneralForm *general_form() const override { return &form; }
+
+  std::string typed_equations() const override {
+    return fmt::format("i*psi_t = -laplace(psi)/2 + ({}*({}) + {}*abs(psi)^2)*psi", trap * trap / 2,
+                       std::string("x^2 + y^2 + z^2", 6 * dimension - 3), coupling);
+  }
 
   bool may_depend_on_time() const override { return false; }
   bool may_depend_on_place() const override { return trap != 0; }

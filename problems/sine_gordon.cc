@@ -12,6 +12,8 @@ public:
 
   std::vector<WaveField> wave_fields() const override { return {{.name = "u", .mass_squared = 1}}; }
 
+  std::string typed_equations() const override { return "u_tt = laplace(u) - sin(u)"; }
+
   bool may_depend_on_time() const override { return false; }
   bool may_depend_on_place() const override { return false; }
 

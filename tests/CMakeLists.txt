@@ -42,6 +42,13 @@ foreach(folder ${folders})
   endforeach()
 endforeach()
 
+# The tests that loop over the registry must take an integrator from outside, which has objections.
+add_library(midpoint OBJECT ${PROJECT_SOURCE_DIR}/examples/plugin_kinds/midpoint.cc)
+target_link_libraries(midpoint PRIVATE trigwave)
+foreach(folder discretizations equations geometries integrators problems)
+  target_link_libraries(test_${folder} PRIVATE midpoint)
+endforeach()
+
 # A processor with AVX-512 would never try the loops that the others take.
 add_test(NAME narrow_packs COMMAND test_discretizations --gtest_brief=1)
 set_tests_properties(narrow_packs PROPERTIES ENVIRONMENT GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX512F)
@@ -51,7 +58,9 @@ target_link_libraries(phi_six PRIVATE trigwave)
 file(GLOB plugin_kinds CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/plugin_kinds/*.cc)
 add_library(plugin_kinds MODULE ${plugin_kinds})
 target_link_libraries(plugin_kinds PRIVATE trigwave)
-add_dependencies(test_docs phi_six plugin_kinds)
+add_executable(breather ${PROJECT_SOURCE_DIR}/examples/program/breather.cc)
+target_link_libraries(breather PRIVATE trigwave)
+add_dependencies(test_docs phi_six plugin_kinds breather)
 
 # Sources as release 1.0 shipped them, and as its users wrote them, against today's headers.
 set(release ${CMAKE_CURRENT_BINARY_DIR}/release_1.0)

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
 project(plugin_kinds CXX)
 find_package(trigwave REQUIRED)
-add_library(plugin_kinds MODULE crossings.cc horn.cc midpoint.cc wave_packet.cc)
+add_library(plugin_kinds MODULE chain.cc crossings.cc horn.cc midpoint.cc wave_packet.cc)
 target_link_libraries(plugin_kinds trigwave::trigwave)

@@ -2,15 +2,17 @@
 // sides.
 #pragma once
 
+#include "core/form.h"
+
 #include <trigwave/discretization.h>
-#include <trigwave/problem.h>
 
 namespace trigwave {
 
 class Damping {
 public:
   /// Unless `splits`, all of γ counts as varying, and constant_part() is zero.
-  Damping(const Problem &problem, const Discretization &discretization, bool splits);
+  Damping(const Problem &problem, const Form &form, const Discretization &discretization,
+          bool splits);
 
   /// The part of γ that a field has everywhere: the value in its range that is nearest to zero.
   double constant_part(std::size_t field) const { return rates[field].taken_out; }

@@ -1,11 +1,13 @@
 // What the kinds of plugin do unless they say otherwise.
-#include "core/sides.h"
+#include "core/walls.h"
 #include "numerics/batch_pointers.h"
 
 #include <trigwave/initial_data.h>
 #include <trigwave/integrator.h>
+#include <trigwave/sides.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <limits>
@@ -16,6 +18,18 @@ namespace {
 void set_to_zero(const Points &at, Outputs arrays) {
   for (double *array : arrays)
     std::fill_n(array, at.size, 0.0);
+}
+
+/// Those that have no objection, with their defaults.
+std::vector<std::string> integrators_for(const System &system) {
+  std::vector<std::string> names;
+  for (const auto &[name, entry] : Integrator::Registry::entries()) {
+    Parameters defaults;
+    entry.declare_parameters(defaults);
+    if (!entry.create(defaults)->objection(system))
+      names.push_back(name);
+  }
+  return names;
 }
 
 } // namespace
@@ -53,6 +67,26 @@ void InitialData::fill(const Grid &grid, double time, Vectors &unknowns) const {
 
 void InitialData::evaluate(const Points & /*at*/, Outputs /*unknowns*/) const {}
 
+void Discretization::add_derivative(Vector & /*out*/, double /*factor*/, int /*direction*/,
+                                    const Vector & /*in*/) const {
+  throw InputError("this discretization has no first derivative", "use Fourier");
+}
+
+std::unique_ptr<OperatorMatrix>
+Discretization::transport_matrix(const std::array<double, 3> & /*velocity*/, int /*rows*/,
+                                 int /*columns*/, const TransportFunctions & /*functions*/) const {
+  throw InputError("this discretization has no first derivative", "use Fourier");
+}
+
+void Discretization::apply_inverse_laplacian(Vector & /*coefficients*/) const {
+  throw InputError("this discretization cannot invert Δ", "use Fourier");
+}
+
+const Sides &Discretization::sides(std::size_t /*field*/) const {
+  static const Sides of_a_box(region_of({}));
+  return of_a_box;
+}
+
 Block Discretization::stored_block() const {
   const Grid &points = grid();
   return {{points.global_size() / points.plane_size(), points.plane_size(), 1},
@@ -74,7 +108,8 @@ std::optional<std::string> Integrator::doubt(const System &system, double step_s
 std::optional<std::string> Integrator::objection(const System &system) const {
   if (system.general_form() != nullptr)
     return "it is written for wave and transport fields in the plain form";
-  if (!has_one_laplacian(system.problem(), system.discretization()))
+  if (!has_one_laplacian(system.waves().size() + system.transports().size(),
+                         system.discretization()))
     return "it is written for fields with one medium and one kind of condition on each side";
   return std::nullopt;
 }
@@ -82,7 +117,7 @@ std::optional<std::string> Integrator::objection(const System &system) const {
 void Integrator::attach(System &system, State &state, double step_size) {
   if (const auto reason = objection(system))
     throw InputError("this integrator cannot take these equations: " + *reason,
-                     "use Exponential Adams, ETDRK4, Splitting, Crank-Nicolson or Runge-Kutta");
+                     fmt::format("use one of: {}", fmt::join(integrators_for(system), ", ")));
   system.leave_out_side_data(false);
   attached_system = &system;
   attached_state = &state;

@@ -1,10 +1,4 @@
-#include "core/sides.h"
-
-#include "core/general/linear_part.h"
-
-#include <trigwave/error.h>
-
-#include <fmt/format.h>
+#include <trigwave/sides.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,90 +6,71 @@
 namespace trigwave {
 namespace {
 
-/// The α of an operator αΔ + β.
-std::optional<double> laplacian_factor(const Multiplier &multiplier, int dimension) {
-  const Multiplier varying = multiplier - multiplier.at_rest();
-  const double factor = -varying(Wavevector::of({1, 0, 0})).real();
-  Multiplier by_directions;
-  for (int d = 0; d < dimension; ++d)
-    by_directions = by_directions + Multiplier::derivative(d, 2);
-  if (varying == factor * Multiplier::laplacian() || varying == factor * by_directions)
-    return factor;
-  return std::nullopt;
+Place from_to(const Place &a, const Place &b) { return {b[0] - a[0], b[1] - a[1], b[2] - a[2]}; }
+double dot(const Place &a, const Place &b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+/// From the place w to s u + t v.
+double gap(const Place &w, double s, const Place &u, double t = 0, const Place &v = {}) {
+  const Place rest{w[0] - s * u[0] - t * v[0], w[1] - s * u[1] - t * v[1],
+                   w[2] - s * u[2] - t * v[2]};
+  return std::sqrt(dot(rest, rest));
+}
+
+double to_segment(const Place &place, const Place &a, const Place &b) {
+  const Place w = from_to(a, place), u = from_to(a, b);
+  return gap(w, dot(u, u) > 0 ? std::clamp(dot(w, u) / dot(u, u), 0.0, 1.0) : 0, u);
+}
+
+double to_triangle(const Place &place, const Place &a, const Place &b, const Place &c) {
+  const Place w = from_to(a, place), u = from_to(a, b), v = from_to(a, c);
+  const double area = dot(u, u) * dot(v, v) - dot(u, v) * dot(u, v);
+  const double s = (dot(w, u) * dot(v, v) - dot(w, v) * dot(u, v)) / area;
+  const double t = (dot(w, v) * dot(u, u) - dot(w, u) * dot(u, v)) / area;
+  if (s >= 0 && t >= 0 && s + t <= 1)
+    return gap(w, s, u, t, v);
+  return std::min({to_segment(place, a, b), to_segment(place, b, c), to_segment(place, c, a)});
 }
 
 } // namespace
 
+const Region &region_of(const Domain &domain) {
+  static const Region box;
+  return domain.region ? *domain.region : box;
+}
+
+std::span<const Condition> Region::conditions(std::size_t field) const {
+  return field < fields.size() ? fields[field].conditions : std::span<const Condition>();
+}
+
+bool Region::has_jump() const {
+  return std::ranges::any_of(fields, [](const Field &field) { return field.jump != 0; });
+}
+
+bool Region::has_condition(bool (Condition::*property)() const) const {
+  return std::ranges::any_of(
+      fields, [&](const Field &field) { return std::ranges::any_of(field.conditions, property); });
+}
+
+double Region::distance(std::size_t side, const Place &place) const {
+  if (const std::optional<double> known = geometry->distance(side, place))
+    return *known;
+  double least = HUGE_VAL;
+  for (const CoarseMesh::Face &face : coarse.faces) {
+    if (std::ranges::count(parts[face.side], side) == 0)
+      continue;
+    const auto corner = [&](int k) -> const Place & { return coarse.vertices[face.vertices[k]]; };
+    least = std::min(least, dimension < 3
+                                ? to_segment(place, corner(0), corner(dimension - 1))
+                                : std::min(to_triangle(place, corner(0), corner(1), corner(2)),
+                                           to_triangle(place, corner(3), corner(1), corner(2))));
+  }
+  return least;
+}
+
 void Sides::average_on_interfaces(double t, Vector &values,
                                   FunctionRef<double(const Points &)> term) const {
-  for (const Interface &at : interfaces) {
-    const auto at_place = [&](const Place &x) {
-      return term({at.node, 1, t, {x.data(), &x[1], &x[2]}});
-    };
-    values[at.node] = std::lerp(at_place(at.places[1]), at_place(at.places[0]), at.first_share);
-  }
-}
-
-const Sides *sides_of(const Discretization &space, std::size_t field) {
-  const auto *with_sides = dynamic_cast<const HasSides *>(&space);
-  return with_sides == nullptr ? nullptr : &with_sides->sides(field);
-}
-
-bool has_one_laplacian(const Problem &problem, const Discretization &space) {
-  for (std::size_t k = problem.field_names().size(); k-- > 1;)
-    if (&space.of_field(k) != &space)
-      return false;
-  return true;
-}
-
-std::vector<DrivenTerm> driven_terms(const Problem &problem, const Discretization &space) {
-  if (sides_of(space, 0) == nullptr) {
-    if (has_medium(problem))
-      throw InputError("this discretization cannot hold a varying medium", "use Finite element");
-    return {};
-  }
-  const Region &region = sides_of(space, 0)->region();
-  const std::vector<std::string> names = problem.field_names();
-  const std::vector<WaveField> waves = problem.wave_fields();
-  const GeneralForm *form = problem.general_form();
-  if (form != nullptr && !has_one_laplacian(problem, space))
-    throw InputError("these equations need one medium for all fields, and on each side one kind of "
-                     "condition",
-                     "only wave equations with no derivative but Δ may differ in those");
-
-  const auto require_simple = [&](std::size_t unknown, const std::string &term) {
-    if (const std::size_t k = unknown % names.size(); !region.fields[k].is_simple())
-      throw InputError(
-          fmt::format("the conditions on {} do not say what {} is on the boundary", names[k], term),
-          "with such a term, use walls that stand still, or u_n = 0");
-  };
-  const auto require_all_simple = [&](const Multiplier &multiplier) {
-    for (std::size_t k = 0; k < names.size() && !multiplier.constant(); ++k)
-      require_simple(k, "the term under " + multiplier.text());
-  };
-  for (const WaveField &wave : waves)
-    require_all_simple(wave.has_laplacian_term ? Multiplier::laplacian() : 1);
-  if (form != nullptr) {
-    for (const GeneralForm::Term &term : form->terms)
-      require_all_simple(term.multiplier);
-    for (const FieldOperand &derivative : form->derivatives)
-      require_all_simple(derivative.multiplier);
-  }
-
-  std::vector<DrivenTerm> terms;
-  for (const auto &[field, operand] : all_linear_terms(problem)) {
-    if (operand.multiplier.constant())
-      continue;
-    const auto factor = laplacian_factor(operand.multiplier, region.dimension);
-    const std::vector<Condition> &conditions =
-        region.fields[operand.unknown % names.size()].conditions;
-    if (!factor || operand.unknown >= names.size() ||
-        (field != operand.unknown && std::ranges::any_of(conditions, &Condition::damps)))
-      require_simple(operand.unknown, "the term with " + operand.multiplier.text());
-    else if (std::ranges::any_of(conditions, &Condition::drives))
-      terms.push_back({field, operand.unknown, *factor});
-  }
-  return terms;
+  for (const Interface &at : interfaces)
+    values[at.node] = std::lerp(term(at.seen_from(1, t)), term(at.seen_from(0, t)), at.first_share);
 }
 
 } // namespace trigwave

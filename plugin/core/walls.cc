@@ -1,8 +1,10 @@
 #include "core/walls.h"
 
-#include "core/sides.h"
+#include "core/form.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/mesh/mesh.h"
+
+#include <trigwave/sides.h>
 
 #include <algorithm>
 
@@ -77,37 +79,27 @@ Vector harmonic_extension(const Discretization &space, const Vector &values,
   return result;
 }
 
-/// The values of each g(u), or of each term of a general form, if an operator acts on it. Only
-/// those on the walls matter, where the derivatives that a term may read are zero.
-Vectors differentiated_terms(const System &system, std::span<const Vector> fields) {
-  const Grid &grid = system.discretization().grid();
-  const GeneralForm *form = system.general_form();
-  std::vector<bool> is_wanted;
-  if (form != nullptr)
-    for (const auto &[field, multiplier] : form->terms)
-      is_wanted.push_back(multiplier != multiplier.at_rest());
-  else
-    for (const WaveField &field : system.waves())
-      is_wanted.push_back(field.has_laplacian_term);
-  if (std::ranges::count(is_wanted, true) == 0)
-    return Vectors(is_wanted.size());
-
-  Vectors terms(is_wanted.size(), Vector(grid.local_size()));
+/// The values of each term on which an operator acts. Only those on the walls matter, where the
+/// derivatives that a term may read are zero.
+Vectors differentiated_terms(const Form &form, const Grid &grid, std::span<const Vector> fields) {
+  Vectors terms;
+  for (const auto &[field, multiplier] : form.terms())
+    terms.emplace_back(multiplier != multiplier.at_rest() ? grid.local_size() : 0);
+  if (std::ranges::all_of(terms, &Vector::empty))
+    return terms;
   const std::array<double, Points::capacity> zeros{};
-  const std::vector derivatives(form != nullptr ? form->derivatives.size() : 0, zeros.data());
+  const std::vector derivatives(form.derivatives.size(), zeros.data());
   grid.for_each_batch(0, [&](const Points &points) {
-    const InputPointers u(fields.first(system.waves().size()), points);
-    const InputPointers r(fields.subspan(system.waves().size()), points);
+    const InputPointers u(fields.first(form.waves.size()), points);
+    const InputPointers r(fields.subspan(form.waves.size()), points);
     Batch at{points, u, r};
     at.derivatives = derivatives;
-    if (form != nullptr)
-      system.problem().terms(at, OutputPointers(terms, at));
-    else
-      system.problem().laplacian_term(at, OutputPointers(terms, at));
+    auto term = terms.begin();
+    form.visit_terms(at, [&](const Form::Term & /*term*/, const double *values) {
+      if (Vector &kept = *term++; !kept.empty())
+        std::copy_n(values, at.size, &kept[at.first]);
+    });
   });
-  for (std::size_t j = 0; j < terms.size(); ++j)
-    if (!is_wanted[j])
-      terms[j] = Vector();
   return terms;
 }
 
@@ -124,23 +116,32 @@ bool is_on_dirichlet_wall(const Grid &grid, std::size_t point) {
   return false;
 }
 
+bool has_one_laplacian(std::size_t fields, const Discretization &space) {
+  while (fields > 1)
+    if (&space.of_field(--fields) != &space)
+      return false;
+  return true;
+}
+
 void hold_initial_walls(System &system, std::span<Vector> u, const LineFactory &make_line) {
   const Discretization &space = system.discretization();
   const Grid &grid = space.grid();
-  const bool has_sides = sides_of(space, 0) != nullptr;
-  if (!has_sides && std::ranges::count(grid.axes, Boundary::dirichlet, &Axis::boundary) == 0)
+  const Region &region = space.sides(0).region;
+  if (!region.has_condition(&Condition::is_wall) && !region.has_jump() &&
+      std::ranges::count(grid.axes, Boundary::dirichlet, &Axis::boundary) == 0)
     return;
 
   const auto extension = [&](std::size_t field, const Vector &values) {
-    return has_sides ? sides_of(space, field)->harmonic_extension(values)
-                     : harmonic_extension(space, values, make_line);
+    std::optional<Vector> own = space.sides(field).harmonic_extension(values);
+    return own ? std::move(*own) : harmonic_extension(space, values, make_line);
   };
-  for (std::size_t k = 0; k < u.size() && has_sides; ++k)
-    sides_of(space, k)->set_walls(u[k]);
-  Vectors terms = differentiated_terms(system, u);
+  for (std::size_t k = 0; k < u.size(); ++k)
+    space.sides(k).set_walls(u[k]);
+  const Form form = form_of(system.problem(), grid.dimension());
+  Vectors terms = differentiated_terms(form, grid, u);
   for (std::size_t j = 0; j < terms.size(); ++j)
     if (grid.communicator.any(!terms[j].empty()))
-      terms[j] = extension(system.general_form() != nullptr ? 0 : j, terms[j]);
+      terms[j] = extension(form.terms()[j].field, terms[j]);
   Vectors harmonic;
   for (Vector &field : u) {
     harmonic.push_back(extension(harmonic.size(), field));

@@ -9,6 +9,9 @@ namespace trigwave {
 /// Whether one of this rank's points lies on such a wall, or has a value that others give it.
 bool is_on_dirichlet_wall(const Grid &grid, std::size_t point);
 
+/// Whether so many fields all have the same Δ and the same walls.
+bool has_one_laplacian(std::size_t fields, const Discretization &space);
+
 /// The system's discretization along one direction alone, set up for this process.
 using LineFactory = std::function<std::unique_ptr<Discretization>(const Axis &)>;
 

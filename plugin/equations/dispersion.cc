@@ -2,7 +2,7 @@
 // The relation says that its determinant vanishes.
 #include "equations/dispersion.h"
 
-#include "core/general/linear_part.h"
+#include "core/linear/linear_part.h"
 #include "equations/algebra/algebra.h"
 #include "text/complex_names.h"
 
@@ -25,7 +25,7 @@ class Dispersion {
 public:
   Dispersion(const Problem &problem, int directions)
       : names(problem.field_names()), waves(problem.wave_fields().size()), dimension(directions),
-        terms(all_linear_terms(problem)) {}
+        terms(form_of(problem, dimension).linear_terms()) {}
 
   /// Empty if it is too long.
   std::string formula(const std::vector<std::size_t> &fields) {
@@ -144,7 +144,7 @@ private:
 };
 
 std::string at_one_wave(const LinearBlock &block) {
-  std::vector<std::complex<double>> rates = block.eigenvalues(Wavevector::of({1, 0, 0}));
+  std::vector<std::complex<double>> rates = eigenvalues(block.symbols(Wavevector::of({1, 0, 0})));
   std::ranges::sort(rates, {}, [](std::complex<double> rate) { return -rate.imag(); });
   std::vector<std::string> frequencies;
   for (const std::complex<double> rate : rates)
@@ -159,21 +159,16 @@ std::string at_one_wave(const LinearBlock &block) {
 
 std::vector<std::string> dispersion_relations(const Problem &problem, int dimension) {
   const std::vector<std::string> names = problem.field_names();
-  std::vector<bool> is_damped;
-  for (const WaveField &field : problem.wave_fields())
-    is_damped.push_back(field.has_damping);
-  for (const TransportField &field : problem.transport_fields())
-    is_damped.push_back(field.has_damping);
-
+  const Form form = form_of(problem, dimension);
   Dispersion dispersion(problem, dimension);
   std::vector<std::string> relations;
   std::map<std::string, std::vector<std::string>> fields_of;
-  for (const LinearBlock &block : linear_blocks(problem)) {
+  for (const LinearBlock &block : linear_blocks(form)) {
     std::string relation;
     algebra::stays_finite([&] { relation = dispersion.formula(block.fields); });
     if (relation.empty())
       relation = at_one_wave(block);
-    if (std::ranges::any_of(block.fields, [&](std::size_t k) { return is_damped[k]; }))
+    if (std::ranges::any_of(block.fields, [&](std::size_t k) { return form.has_damping(k); }))
       relation += ", without the damping";
     if (!fields_of.contains(relation))
       relations.push_back(relation);

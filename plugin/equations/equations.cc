@@ -1,8 +1,7 @@
 // The problem whose equations the user types: sorted by GiNaC, then compiled into its kernels.
-#include "core/general/linear_part.h"
-#include "core/problem_with_constants.h"
-#include "core/region.h"
+#include "core/linear/linear_part.h"
 #include "equations/invariants/potential.h"
+#include "equations/manufactured_solution.h"
 #include "equations/term_formulas.h"
 #include "formulas/constants.h"
 #include "parameters/parameter_tree.h"
@@ -11,6 +10,7 @@
 #include "text/spelling.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -31,29 +31,11 @@ std::vector<std::string> listed_fields(const std::string &text, const TypedField
   return listed;
 }
 
-/// Takes a monomial out of a polynomial, and returns its coefficient.
-double extract(Multiplier &from, const Multiplier::Monomial &monomial) {
-  const auto found = from.numerator().find(monomial);
-  const double coefficient = found == from.numerator().end() ? 0 : found->second;
-  from = from - coefficient * Multiplier(monomial);
-  return coefficient;
+ex density_of(const GatheredEquation &equation) {
+  return equation.medium ? equation.medium->rho : 1;
 }
 
-/// Takes c²Δ out of a polynomial if it has that with c² > 0, and returns c².
-double extract_laplacian(Multiplier &from, int dimension) {
-  Multiplier rest = from;
-  const double along_x = extract(rest, along(0, 2));
-  for (int d = 1; d < dimension; ++d)
-    if (extract(rest, along(d, 2)) != along_x)
-      return 0;
-  const double speed_squared = along_x - extract(rest, {.power = 1});
-  if (speed_squared <= 0)
-    return 0;
-  from = rest;
-  return speed_squared;
-}
-
-class Equations final : public ProblemWithConstants {
+class Equations final : public FormProblem {
 public:
   static void declare_parameters(Parameters &parameters) {
     parameters.declare("Constants", "", Pattern::formulas(),
@@ -71,55 +53,51 @@ public:
   }
 
   Equations(const Parameters &parameters, const Domain &domain)
-      : named_constants(with_place(parameters, "Constants", [&](const std::string &text) {
-          return parse_constants(text, parameters.tree().constants());
-        })) {
-    TypedFields fields = with_place(parameters, "Equations", [&](const std::string &text) {
-      return TypedFields(text, named_constants, static_cast<int>(domain.size()));
+      : has_walls(!std::ranges::all_of(domain, &Extent::is_periodic)) {
+    constants = with_place(parameters, "Constants", [&](const std::string &text) {
+      return parse_constants(text, parameters.tree().constants());
     });
-    if (!domain.is_plain()) {
-      fields.has_media = domain.region->holds_media;
-      fields.is_radial = domain.region->geometry->radial_dimension() > 1;
-    }
+    form.dimension = static_cast<int>(domain.size());
+    TypedFields fields = with_place(parameters, "Equations", [&](const std::string &text) {
+      return TypedFields(text, constants, form.dimension);
+    });
+    fields.has_media = region_of(domain).holds_media;
+    fields.radial_dimension = region_of(domain).radial_dimension;
     const auto listed = with_place(parameters, "Complex fields", [&](const std::string &text) {
       return listed_fields(text, fields);
     });
     read(parameters, "Equations", [&](const std::string &) { fields.make_complex(listed); });
 
-    const TypedSymbols symbols(fields);
-    std::optional<std::vector<PlainEquation>> plain;
-    std::vector<GeneralEquation> general;
-    bool has_one_density = true;
+    std::vector<std::string> names(fields.all.size());
+    std::ranges::transform(fields.all, names.begin(), &TypedField::name);
+    const auto solution = ManufacturedSolution::read(parameters, names, form.dimension);
+    TypedSymbols symbols(fields);
+    std::vector<GatheredEquation> gathered;
+    SortedEquations sorted;
     read(parameters, "Equations", [&](const std::string &) {
-      const std::vector<GatheredEquation> gathered = gather_equations(symbols);
-      if (fields.waves == fields.all.size() || std::ranges::all_of(domain, &Extent::is_periodic))
-        plain = in_plain_form(gathered, symbols);
-      if (!plain || fields.has_complex_field())
-        for (const GatheredEquation &equation : gathered)
-          general.push_back(in_general_form(equation, symbols));
-      if (plain)
-        compile_plain(*plain, fields);
-      else
-        compile_general(general, symbols, domain);
+      if (solution)
+        symbols.manufactured = solution->formulas([&](auto &name) { return symbols.symbol(name); });
+      gathered = gather_equations(symbols);
+      sorted = sort_equations(gathered, symbols, has_walls);
+      compile(sorted, symbols, domain);
       compile_media(gathered, fields);
-      has_one_density = std::ranges::all_of(gathered, [&](const GatheredEquation &equation) {
-        return (density_of(equation) - density_of(gathered[0])).is_zero();
-      });
-      require_solvable(*this, domain);
+      require_solvable(form, unknown_names(), has_walls);
+      if (solution)
+        solution->offset_layers(*this, domain);
+      declare_released_form(sorted.is_plain);
     });
 
     read(parameters, "Energy density", [&](const std::string &text) {
-      std::vector<TypedInvariant> found(1);
-      if (!general.empty()) {
-        found = derive_energy_and_momenta(general, symbols, domain);
-        const auto masses = derive_masses(general, symbols, domain);
-        found.insert(found.begin() + 1, masses.begin(), masses.end());
-      }
+      std::vector<TypedInvariant> found = derive_energy_and_momenta(sorted.all, symbols, domain);
+      const auto masses = derive_masses(sorted.all, symbols, domain);
+      found.insert(found.begin() + 1, masses.begin(), masses.end());
       if (!text.empty())
         found[0] = read_energy(text, symbols, domain, !media.empty());
-      else if (plain)
-        found[0] = derive_energy(*plain, symbols, domain);
-      if (!has_one_density)
+      if (sorted.is_plain && !fields.has_complex_field()) // their released columns
+        found.resize(1);
+      if (std::ranges::any_of(gathered, [&](const GatheredEquation &equation) {
+            return !(density_of(equation) - density_of(gathered[0])).is_zero();
+          }))
         found = {text.empty() ? no_energy("the fields' media differ in ρ") : found[0]};
       else if (!media.empty()) // a medium takes up momentum
         std::erase_if(found,
@@ -130,10 +108,6 @@ public:
     });
   }
 
-  const Constants &constants() const override { return named_constants; }
-  std::vector<WaveField> wave_fields() const override { return waves; }
-  std::vector<TransportField> transport_fields() const override { return transports; }
-  const GeneralForm *general_form() const override { return form ? &*form : nullptr; }
   std::vector<Invariant> invariants() const override { return conserved; }
   std::vector<std::string> describe() const override { return description; }
 
@@ -144,16 +118,7 @@ public:
     return formulas.explain_missing_value(at);
   }
 
-  void force(const Batch &at, Outputs f) const override { forces.run(at, f); }
-  void laplacian_term(const Batch &at, Outputs g) const override { laplacian_terms.run(at, g); }
-  void source(const Batch &at, Outputs s) const override { sources.run(at, s); }
   void damping(const Points &at, Outputs gamma) const override { dampings.run(at, gamma); }
-  void terms(const Batch &at, Outputs results) const override { general_terms.run(at, results); }
-
-  void flux(const Batch &at, int direction, Outputs h) const override {
-    fluxes[direction].run(at, h);
-  }
-
   void medium(const Points &at, std::size_t field, double *a, double *rho) const override {
     media.at(field).run(at, std::array{a, rho});
   }
@@ -172,67 +137,37 @@ private:
     });
   }
 
-  /// Adds a term to its kernel and to the description, unless it is zero.
-  bool take(const ex &term, const std::string &label, std::size_t output, Assignments &kernel) {
-    if (term.is_zero())
-      return false;
-    kernel.push_back({output, algebra::to_formula(term)});
-    formulas.add(kernel.back().formula);
-    description.push_back(fmt::format("  {} {}", label, to_text(term)));
-    return true;
-  }
-
-  void compile_plain(const std::vector<PlainEquation> &equations, const TypedFields &fields) {
-    Assignments f, g, s, gamma;
-    std::array<Assignments, 3> h;
-    for (std::size_t k = 0; k < equations.size(); ++k) {
-      const PlainEquation &sorted = equations[k];
-      const TypedField &field = fields.all[k];
-      if (field.is_wave) {
-        description.push_back(fmt::format("wave field {}, with c² = {} and m² = {}", field.name,
-                                          to_text(sorted.speed_squared),
-                                          to_text(sorted.mass_squared)));
-        waves.push_back({field.name, sorted.speed_squared.to_double(),
-                         sorted.mass_squared.to_double(), take(sorted.force, "force f =", k, f),
-                         take(sorted.laplacian_term, "under the Laplacian g =", k, g),
-                         take(sorted.damping, "damping γ =", k, gamma)});
-        continue;
-      }
-      TransportField &transport = transports.emplace_back(TransportField{field.name});
+  /// Declares a field with those of its own linear terms that have names, and returns the others.
+  Multiplier declare_field(const TypedField &field, const Multiplier &own, bool has_damping) {
+    const SecondOrder parts(own, form.dimension);
+    if (!field.is_wave) {
+      form.transports.push_back(
+          {.name = field.name, .velocity = parts.drift, .has_damping = has_damping});
       description.push_back("transport field " + field.name);
-      for (int d = 0; d < fields.dimension; ++d) {
-        description.push_back(
-            fmt::format("  along {}: a = {}", "xyz"[d], to_text(sorted.velocity[d])));
-        transport.velocity[d] = sorted.velocity[d].to_double();
-        transport.has_flux[d] =
-            take(sorted.flux[d], fmt::format("along {}: flux h =", "xyz"[d]), field.index, h[d]);
-      }
-      transport.has_source = take(sorted.force, "source s =", field.index, s);
-      transport.has_damping = take(sorted.damping, "damping γ =", k, gamma);
+      if (parts.drift != Place{})
+        description.back() += fmt::format(
+            ", with a = {:.10g}", fmt::join(std::span(parts.drift).first(form.dimension), ", "));
+      return parts.rest + parts.constant + parts.laplacian * laplacian();
     }
-    const Symbols &symbols = formulas.symbols = fields.symbols();
-    forces = {f, symbols};
-    laplacian_terms = {g, symbols};
-    sources = {s, symbols};
-    dampings = {gamma, symbols};
-    for (std::size_t d = 0; d < 3; ++d)
-      fluxes[d] = {h[d], symbols};
-    is_damped = !gamma.empty();
+    const WaveField &wave =
+        form.waves.emplace_back(WaveField{.name = field.name,
+                                          .speed_squared = std::max(parts.laplacian, 0.0),
+                                          .mass_squared = 0 - parts.constant,
+                                          .has_damping = has_damping});
+    description.push_back(fmt::format("wave field {}, with c² = {:.10g} and m² = {:.10g}",
+                                      wave.name, wave.speed_squared, wave.mass_squared));
+    Multiplier others = parts.rest + std::min(parts.laplacian, 0.0) * laplacian();
+    for (int d = 0; d < form.dimension; ++d)
+      others = others + parts.drift[d] * Multiplier::derivative(d);
+    return others;
   }
 
-  /// Declares a field with those of its own linear terms that the plain form has names for.
-  void declare_field(const TypedField &field, Multiplier &own, int dimension) {
-    if (field.is_wave) {
-      waves.push_back({field.name, extract_laplacian(own, dimension), -extract(own, {}), false});
-      return;
-    }
-    transports.push_back({field.name});
-    for (int d = 0; d < dimension; ++d)
-      transports.back().velocity[d] = extract(own, along(d));
+  Multiplier laplacian() const {
+    return form.dimension == 1 ? Multiplier::derivative(0, 2) : Multiplier::laplacian();
   }
 
-  void compile_general(const std::vector<GeneralEquation> &equations, const TypedSymbols &symbols,
-                       const Domain &domain) {
+  void compile(const SortedEquations &equations, const TypedSymbols &symbols,
+               const Domain &domain) {
     const TypedFields &fields = symbols.fields;
     Symbols &names = formulas.symbols = fields.symbols();
     // Here u_t and u_x come through Batch::derivatives.
@@ -240,44 +175,43 @@ private:
       constexpr std::array kept{Source::x, Source::t, Source::u, Source::r};
       return std::ranges::count(kept, variable.second.source) == 0;
     });
-    form = {.only_turns_phases = only_turns_phases(equations, symbols, domain)};
-    Assignments kernel;
-    for (std::size_t k = 0; k < equations.size(); ++k) {
-      auto [leading, linear, terms] = equations[k];
-      description.push_back(fmt::format("{}_{} is the sum of", fields.all[k].name,
-                                        fields.all[k].is_wave ? "tt" : "t"));
-      for (const auto &[unknown, multiplier] : linear) {
-        description.push_back("  exact term " +
-                              to_text(symbols.symbol(FieldOperand{unknown, multiplier / leading})));
-        is_damped = is_damped || unknown >= equations.size();
-      }
-      Multiplier none;
-      declare_field(fields.all[k], leading == 1 ? linear[k] : none, fields.dimension);
+    std::vector<std::vector<TermFormulas::Term>> stages(2); // the leading one, and the last
+    Assignments gamma;
+    for (std::size_t k = 0; k < fields.all.size(); ++k) {
+      auto [leading, damping, linear, terms] = equations.all[k];
+      const Multiplier others =
+          declare_field(fields.all[k], leading == 1 ? linear[k] : 0, !damping.is_zero());
+      linear[k] = leading == 1 ? others : linear[k];
       for (const auto &[unknown, multiplier] : linear)
-        if (!multiplier.is_zero())
-          form->linear_terms.push_back({k, {unknown, multiplier / leading}});
-
+        if (!multiplier.is_zero()) {
+          form.further_linear_terms.push_back({k, {unknown, multiplier / leading}});
+          description.push_back("  exact term " +
+                                to_text(symbols.symbol(form.further_linear_terms.back().operand)));
+        }
       for (const auto &[multiplier, value] : terms) {
         const auto dependence = symbols.dependence_of(value);
-        if ((dependence.on_space || dependence.on_time) && !multiplier.constant() &&
-            !std::ranges::all_of(domain, &Extent::is_periodic))
+        if ((dependence.on_space || dependence.on_time) && !multiplier.constant() && has_walls)
           throw InputError(
               fmt::format("between walls, {} cannot act on {}, which holds x, y, z or t",
                           multiplier.text(), to_text(value)),
               "use a periodic domain");
         const Multiplier outer = multiplier / leading;
-        take(value, outer == 1 ? "force" : "force [" + outer.text() + "] of", kernel.size(),
-             kernel);
-        form->terms.push_back({k, outer});
-        symbols.declare(value, names, form->derivatives);
-        is_damped = is_damped || dependence.on_velocities;
+        description.push_back(fmt::format(
+            "  force {} {}", outer == 1 ? "f =" : "[" + outer.text() + "] of", to_text(value)));
+        stages[equations.is_plain && !fields.all[k].is_wave ? 0 : 1].push_back(
+            {{k, outer}, algebra::to_formula(value)});
+        symbols.declare(value, names, form.derivatives);
+      }
+      if (!damping.is_zero()) {
+        gamma.push_back({k, formulas.formulas.emplace_back(algebra::to_formula(damping))});
+        description.push_back("  damping γ = " + to_text(damping));
       }
     }
-    general_terms = {kernel, names};
-  }
-
-  static ex density_of(const GatheredEquation &equation) {
-    return equation.medium ? equation.medium->rho : 1;
+    formulas.compile(stages, form);
+    dampings = {gamma, names};
+    if (equations.is_plain || form.transports.empty())
+      form.leading_stages = stages[0].empty() ? 0 : 1;
+    form.only_turns_phases = only_turns_phases(equations.all, symbols, domain);
   }
 
   void compile_media(const std::vector<GatheredEquation> &equations, const TypedFields &fields) {
@@ -285,10 +219,10 @@ private:
       if (!equations[k].medium)
         continue;
       const auto &[a, rho] = *equations[k].medium;
-      waves[k].has_medium = true;
+      form.waves[k].has_medium = true;
       media[k] = {{{0, algebra::to_formula(a)}, {1, algebra::to_formula(rho)}}, fields.symbols()};
       description.push_back(fmt::format("the Δ of {} is div(a grad)/ρ, with a = {} and ρ = {}",
-                                        waves[k].name, to_text(a), to_text(rho)));
+                                        form.waves[k].name, to_text(a), to_text(rho)));
     }
   }
 
@@ -308,20 +242,15 @@ private:
                                 program.reads(Source::gradient_y),
                                 program.reads(Source::gradient_z)};
     invariant.needs_inverse_laplacian = program.reads(Source::inverse_laplacian_u_t);
-    if (typed.name == "energy" && (is_damped || may_depend_on_time()))
+    if (typed.name == "energy" && (form.may_damp() || may_depend_on_time()))
       description.emplace_back("  damping and terms in t change this energy");
   }
 
-  Constants named_constants;
-  std::vector<WaveField> waves;
-  std::vector<TransportField> transports;
-  std::optional<GeneralForm> form;
-  bool is_damped = false;
+  bool has_walls;
   std::vector<Invariant> conserved;
   std::vector<std::string> description;
   TermFormulas formulas;
-  FormulaProgram forces, laplacian_terms, sources, dampings, general_terms;
-  std::array<FormulaProgram, 3> fluxes;
+  FormulaProgram dampings;
   std::vector<FormulaProgram> densities;
   std::map<std::size_t, FormulaProgram> media; ///< by the fields
 };

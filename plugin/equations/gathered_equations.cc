@@ -40,6 +40,13 @@ public:
         parts(typed.part == TypedField::Part::real ? 2 : 1) {
     read_terms(typed.equation.left, -1);
     read_terms(typed.equation.right, 1);
+    if (!symbols.manufactured.empty())
+      naming(names.emplace_back("the source for the manufactured solution"), [&] {
+        const Complex left = symbols.read(typed.equation.left, true);
+        const Complex right = symbols.read(typed.equation.right, true);
+        terms[0].push_back(left.re - right.re);
+        terms[1].push_back(left.im - right.im);
+      });
     for (std::size_t part = 0; part < parts && typed.is_wave; ++part)
       media[part] = extract_medium(terms[part], first + part, symbols);
     for (std::size_t j = 0; j < names.size(); ++j)
@@ -186,7 +193,7 @@ numeric slope_at_rest(const ex &sum, const ex &by, const TypedSymbols &symbols) 
 }
 
 ex shortest_form(const ex &sum) {
-  const ex expanded = expanded_if_small(sum);
+  const ex expanded = distributed(sum);
   return to_text(expanded).size() <= to_text(sum).size() ? expanded : sum;
 }
 

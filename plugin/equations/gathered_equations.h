@@ -23,7 +23,7 @@ std::vector<GatheredEquation> gather_equations(const TypedSymbols &symbols);
 GiNaC::numeric slope_at_rest(const GiNaC::ex &sum, const GiNaC::ex &by,
                              const TypedSymbols &symbols);
 
-/// Multiplied out if terms cancel then, as in u(1 − u²) − u.
+/// Distributed if terms cancel then, as in u(1 − u²) − u.
 GiNaC::ex shortest_form(const GiNaC::ex &sum);
 
 } // namespace trigwave

@@ -6,7 +6,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <numeric>
 #include <set>
+#include <utility>
 
 namespace trigwave {
 namespace {
@@ -20,7 +22,138 @@ const Expression *innermost_fault(const Expression &formula, const Constants &va
   return &formula;
 }
 
+using Kind = Expression::Kind;
+using Source = Operand::Source;
+
+/// What a formula depends on, as bits.
+enum Reading { of_place = 1, of_time = 2, of_fields = 4 };
+
+/// Whether a summand is a square with a minus sign.
+bool is_never_positive(const Expression &summand) {
+  const auto is_square = [](const Expression &factor) {
+    return factor.kind == Kind::number ||
+           (factor.kind == Kind::power && std::fmod(factor.operands[1].value, 2) == 0);
+  };
+  return summand.is_inverted &&
+         (summand.kind == Kind::product ? std::ranges::all_of(summand.operands, is_square)
+                                        : is_square(summand));
+}
+
+/// Puts names in the place of the largest parts in x alone and in t alone.
+class Hoister {
+public:
+  explicit Hoister(const Symbols &known) : symbols(known) {}
+
+  Expression operator()(Expression formula) {
+    if (const int reading = hoist_within(formula); reading == of_place || reading == of_time)
+      replace(formula, reading);
+    return formula;
+  }
+
+  std::map<int, std::vector<Assignment>> hoisted; ///< of_place, and of_time
+
+private:
+  int reading_of(const Expression &formula) const {
+    int reading = 0;
+    for (const std::string &name : names_in(formula)) {
+      const Source source = symbols.variables.at(name).source;
+      reading |= source == Source::x ? of_place : source == Source::t ? of_time : of_fields;
+    }
+    return reading;
+  }
+
+  void replace(Expression &part, int reading) {
+    if (part.kind == Kind::name)
+      return;
+    const bool is_inverted = std::exchange(part.is_inverted, false);
+    const std::string name = "#" + to_text(part, 17);
+    std::vector<Assignment> &known = hoisted[reading];
+    if (std::ranges::count(known, name, &Assignment::name) == 0)
+      known.push_back({known.size(), std::move(part), name});
+    part = {.kind = Kind::name, .name = name, .is_inverted = is_inverted};
+  }
+
+  /// A Gaussian in x and t is a product of two. Other exponentials could overflow apart.
+  std::vector<Expression> factors_of(Expression factor) const {
+    if (factor.kind != Kind::call || factor.name != "exp" || factor.operands[0].kind != Kind::sum ||
+        reading_of(factor) != (of_place | of_time) ||
+        !std::ranges::all_of(factor.operands[0].operands, is_never_positive))
+      return {factor};
+    std::vector factors(2, factor);
+    for (const bool is_of_time : {false, true})
+      std::erase_if(factors[is_of_time].operands[0].operands, [&](const Expression &summand) {
+        return (reading_of(summand) == of_time) != is_of_time;
+      });
+    return factors[1].operands[0].operands.empty() ? std::vector{factor} : factors;
+  }
+
+  int hoist_within(Expression &node) {
+    if (node.operands.empty())
+      return reading_of(node);
+    if (node.kind == Kind::product)
+      for (Expression &factor : std::exchange(node.operands, {}))
+        std::ranges::move(factors_of(std::move(factor)), std::back_inserter(node.operands));
+    std::vector<int> readings;
+    for (Expression &operand : node.operands)
+      readings.push_back(hoist_within(operand));
+    const int whole = std::reduce(readings.begin(), readings.end(), 0, std::bit_or());
+    if (whole <= of_time)
+      return whole;
+
+    const bool may_regroup = node.kind == Kind::sum || node.kind == Kind::product;
+    std::map<int, Expression> groups;
+    auto reading = readings.begin();
+    for (Expression &operand : std::exchange(node.operands, {})) {
+      const bool is_hoisted = *reading == of_place || *reading == of_time;
+      if (is_hoisted && !may_regroup)
+        replace(operand, *reading);
+      (is_hoisted && may_regroup ? groups[*reading] : node).operands.push_back(std::move(operand));
+      ++reading;
+    }
+    for (auto &[of_group, group] : groups) {
+      group.kind = node.kind;
+      const bool is_single = group.operands.size() == 1 && !group.operands[0].is_inverted;
+      replace(node.operands.emplace_back(is_single ? group.operands[0] : group), of_group);
+    }
+    return whole;
+  }
+
+  const Symbols &symbols;
+};
+
+Form::Kernel kernel_of(const std::vector<Assignment> &assignments, const Symbols &symbols) {
+  return [program = std::make_shared<FormulaProgram>(assignments, symbols)](
+             const Batch &at, Outputs results) { program->run(at, results); };
+}
+
 } // namespace
+
+void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, Form &form) {
+  Hoister hoister(symbols);
+  std::vector<std::vector<Assignment>> kernels;
+  for (const std::vector<Term> &terms : stages) {
+    if (terms.empty())
+      continue;
+    std::vector<Assignment> &kernel = kernels.emplace_back();
+    Form::Stage &stage = form.stages.emplace_back();
+    for (const auto &[route, formula] : terms) {
+      formulas.push_back(formula);
+      kernel.push_back({kernel.size(), hoister(formula)});
+      stage.terms.push_back(route);
+    }
+  }
+  Symbols with_coefficients = symbols;
+  std::size_t place = form.derivatives.size();
+  for (const int reading : {of_place, of_time}) {
+    const std::vector<Assignment> &hoisted = hoister.hoisted[reading];
+    (reading == of_place ? form.profiles : form.signals) = {hoisted.size(),
+                                                            kernel_of(hoisted, symbols)};
+    for (const Assignment &coefficient : hoisted)
+      with_coefficients.variables[coefficient.name] = {Source::derivative, place++};
+  }
+  for (std::size_t k = 0; k < kernels.size(); ++k)
+    form.stages[k].kernel = kernel_of(kernels[k], with_coefficients);
+}
 
 bool TermFormulas::read(Operand::Source source) const {
   for (const Expression &formula : formulas)
@@ -31,7 +164,6 @@ bool TermFormulas::read(Operand::Source source) const {
 }
 
 std::string TermFormulas::explain_missing_value(const Batch &at) const {
-  using Source = Operand::Source;
   const std::array time{&at.t};
   const std::map<Source, Inputs> arrays{
       {Source::t, time}, {Source::x, at.x}, {Source::u, at.u}, {Source::r, at.r}};
@@ -49,7 +181,7 @@ std::string TermFormulas::explain_missing_value(const Batch &at) const {
       continue;
     std::vector<std::string> causes;
     for (const std::string &name : names_in(*fault))
-      causes.push_back(fmt::format("{} = {:.3g}", name, values.at(name)));
+      causes.push_back(fmt::format("{} = {:.3g}", name, values.at(name).real()));
     return fmt::format("{} has no value for {}", to_text(*fault), fmt::join(causes, ", "));
   }
   return {};

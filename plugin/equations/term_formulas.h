@@ -1,24 +1,30 @@
-// The terms of typed equations as formulas, for questions that a compiled kernel cannot answer.
+// The terms of typed equations as the stages of a form. What depends on x alone or on t alone is
+// taken out of them, to be computed once.
 #pragma once
 
+#include "core/form.h"
 #include "formulas/program.h"
 
 namespace trigwave {
 
 class TermFormulas {
 public:
-  void add(Expression formula) { formulas.push_back(std::move(formula)); }
+  struct Term {
+    Form::Term route;
+    Expression formula;
+  };
 
-  /// Whether any term holds t, or a coordinate.
+  /// Gives the form a stage for each list that is not empty, and its profiles and signals.
+  void compile(const std::vector<std::vector<Term>> &stages, Form &form);
+
+  /// Whether any formula holds t, or a coordinate.
   bool read(Operand::Source source) const;
 
   /// Problem::explain_missing_value(): names the innermost part that is not finite.
   std::string explain_missing_value(const Batch &at) const;
 
-  Symbols symbols; ///< all that the formulas name
-
-private:
-  std::vector<Expression> formulas;
+  std::vector<Expression> formulas; ///< those terms as they were typed, and any others
+  Symbols symbols;                  ///< all that they name
 };
 
 } // namespace trigwave

@@ -2,6 +2,7 @@
 
 #include "equations/algebra/algebra.h"
 #include "formulas/constants.h"
+#include "formulas/program.h"
 #include "text/nearest_name.h"
 #include "text/spelling.h"
 
@@ -21,9 +22,9 @@ using Conditions = std::map<std::size_t, Condition>;
 
 class ConditionReader {
 public:
-  explicit ConditionReader(const Region &domain)
+  ConditionReader(const Region &domain, const Constants &constants)
       : region(domain), fields(region.problem->field_names()), waves(region.problem->wave_fields()),
-        in_space(Symbols::in_space(region.dimension, region.constants)), known(in_space.names()) {
+        in_space(Symbols::in_space(region.dimension, constants)), known(in_space.names()) {
     known.emplace_back("i");
     for (const std::string &field : fields)
       for (const char *suffix : {"", "_n", "_t"}) {
@@ -44,8 +45,8 @@ public:
                        "or Neumann");
     Conditions conditions;
     for (std::size_t k = 0; k < fields.size(); ++k)
-      conditions[k] = {name == "Dirichlet" ? Condition::Kind::held : Condition::Kind::flux,
-                       name == "outgoing"};
+      conditions[k] = {.kind = name == "Dirichlet" ? Condition::Kind::held : Condition::Kind::flux,
+                       .delta = name == "outgoing" ? slowness(k) : nullptr};
     return conditions;
   }
 
@@ -77,6 +78,18 @@ public:
   }
 
 private:
+  /// One over the speed of a field's waves.
+  Condition::Kernel slowness(std::size_t k) const {
+    return [problem = region.problem, k,
+            wave = k < waves.size() ? waves[k] : WaveField()](const Batch &at, double *result) {
+      std::array<double, Points::capacity> a, rho;
+      if (wave.has_medium)
+        problem->medium(at, k, a.data(), rho.data());
+      for (std::size_t i = 0; i < at.size; ++i)
+        result[i] = std::sqrt((wave.has_medium ? rho[i] / a[i] : 1) / wave.speed_squared);
+    };
+  }
+
   ex symbol(const std::string &name) { return symbols.try_emplace(name, name).first->second; }
 
   Complex convert(const Expression &formula) {
@@ -89,8 +102,8 @@ private:
                                      name.substr(0, bar)));
     check_names(formula, known, complex_operators);
     return from_formula(formula, [&](const std::string &name, auto /*none*/) -> Complex {
-      if (region.constants.contains(name))
-        return {rational(region.constants.at(name))};
+      if (in_space.constants.contains(name))
+        return exactly(in_space.constants.at(name));
       for (const std::string &field : fields)
         for (const std::string suffix : {"", "_n", "_t"}) {
           if (name == field + suffix)
@@ -130,13 +143,14 @@ private:
         refuse("write {0} = g(x, t), or {0}_n + b(x)*{0}_t = g(x, t, {0})");
       return std::pair(form->coefficients[by], form->rest);
     };
-    const auto compiled = [&](const ex &formula) {
+    const auto compiled = [&](const ex &formula) -> Condition::Kernel {
       Symbols names = in_space;
       names.variables[field] = {Operand::Source::u};
-      return FormulaProgram({{0, to_formula(formula)}}, names);
+      return [program = FormulaProgram({{0, to_formula(formula)}}, names)](
+                 const Batch &at, double *result) { program.run(at, Outputs(&result, 1)); };
     };
     const auto unless_zero = [&](const ex &formula) {
-      return formula.is_zero() ? std::nullopt : std::optional(compiled(formula));
+      return formula.is_zero() ? nullptr : compiled(formula);
     };
 
     if (!expression.has(u_n)) {
@@ -146,7 +160,8 @@ private:
       const ex g = -rest / factor;
       return {.kind = Condition::Kind::value,
               .g = unless_zero(g),
-              .g_t = g.has(t) ? std::optional(compiled(derivative(g, t))) : std::nullopt};
+              .g_t = g.has(t) ? compiled(derivative(g, t)) : nullptr,
+              .reads_time = g.has(t)};
     }
     const auto [factor, others] = split(expression, u_n);
     const auto [delta, rest] = split(others / factor, u_t);
@@ -154,15 +169,18 @@ private:
       refuse("the factor of {0}_t cannot change in time");
     // A spring belongs to the operator. One that pushes, or is not linear, is a force.
     ex alpha, g;
-    for (const ex &term : terms_of(expanded_if_small(rest)))
+    for (const ex &term : terms_of(multiplied_out(rest, u)))
       if (const ex slope = term / u; !slope.has(u) && !slope.has(t))
         alpha += slope;
       else
         g -= term;
     const ex spring = call("max", alpha, 0);
-    return {.g = unless_zero(g + (spring - alpha) * u),
+    g += (spring - alpha) * u;
+    return {.g = unless_zero(g),
             .alpha = unless_zero(spring),
-            .delta = unless_zero(delta)};
+            .delta = unless_zero(delta),
+            .reads_field = g.has(u),
+            .reads_time = g.has(t)};
   }
 
   const Region &region;
@@ -218,14 +236,14 @@ std::vector<Clause> read_clauses(const std::string &text, const std::vector<std:
 }
 
 void read_conditions(const std::vector<Clause> &clauses, const std::vector<bool> &is_held,
-                     Region &region) {
+                     const Constants &constants, Region &region) {
   const std::vector<std::string> fields = region.problem->field_names();
   std::vector<RankedCondition> by_default(region.sides.size());
   for (std::size_t side = 0; side < by_default.size(); ++side)
     by_default[side].condition.kind = is_held[side] ? Condition::Kind::held : Condition::Kind::flux;
   std::vector chosen(fields.size(), by_default);
 
-  ConditionReader reader(region);
+  ConditionReader reader(region, constants);
   for (const auto &[sides, is_for_all, text] : clauses) {
     const bool is_word = text.find('=') == std::string::npos;
     const int rank = (is_for_all ? 1 : 3) + (is_word ? 0 : 1);
@@ -255,7 +273,7 @@ void read_conditions(const std::vector<Clause> &clauses, const std::vector<bool>
     }
 }
 
-void read_jumps(const std::string &text, Region &region) {
+void read_jumps(const std::string &text, const Constants &constants, Region &region) {
   const std::vector<std::string> fields = region.problem->field_names();
   for (const auto &[left, right] : parse_equations(text)) {
     const std::string name(left.text_in(text));
@@ -263,7 +281,7 @@ void read_jumps(const std::string &text, Region &region) {
     if (field == fields.end())
       throw InputError(cited(name) + " is not a field", suggest_name(name, fields));
     region.fields[field - fields.begin()].jump =
-        evaluate_constant(std::string(right.text_in(text)), region.constants);
+        evaluate_constant(std::string(right.text_in(text)), constants);
   }
 }
 

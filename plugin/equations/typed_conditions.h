@@ -1,7 +1,9 @@
 // The parameters "Boundary conditions" and "Jump". All of this throws InputErrors without a place.
 #pragma once
 
-#include "core/region.h"
+#include "formulas/expression.h"
+
+#include <trigwave/sides.h>
 
 namespace trigwave {
 
@@ -21,9 +23,9 @@ std::vector<Clause> read_clauses(const std::string &text, const std::vector<std:
 /// Sets each field's conditions, once the region knows its problem. Sides that no clause names
 /// are held if `is_held` says so, and else have u_n = 0.
 void read_conditions(const std::vector<Clause> &clauses, const std::vector<bool> &is_held,
-                     Region &region);
+                     const Constants &constants, Region &region);
 
 /// Sets their jumps from `u = 2*pi; …`.
-void read_jumps(const std::string &text, Region &region);
+void read_jumps(const std::string &text, const Constants &constants, Region &region);
 
 } // namespace trigwave

@@ -34,7 +34,7 @@ std::set<std::string> stems(const Equation &equation, int order, const Constants
 /// Whether a part of an equation is sure to hold no field, and not t.
 bool is_steady(const Expression &formula, const Constants &constants) {
   return std::ranges::all_of(names_in(formula), [&](const std::string &name) {
-    return constants.contains(name) ||
+    return constants.contains(name) || name == imaginary_unit ||
            (name.size() == 1 && std::string_view("ixyz").find(name) != std::string_view::npos);
   });
 }
@@ -87,12 +87,12 @@ Expression with_one_argument_each(Expression formula) {
   return formula;
 }
 
-/// Whether a name stands in the formula, outside of abs(), real(), imag() and arg().
-bool shows(const Expression &formula, const std::string &name) {
+/// Whether such a name stands in the formula, outside of abs(), real(), imag() and arg().
+bool shows(const Expression &formula, const std::function<bool(const std::string &)> &name) {
   if (formula.kind == Expression::Kind::call &&
       std::set<std::string>{"abs", "real", "imag", "arg"}.contains(formula.name))
     return false;
-  return (formula.kind == Expression::Kind::name && formula.name == name) ||
+  return (formula.kind == Expression::Kind::name && name(formula.name)) ||
          std::ranges::any_of(formula.operands, [&](const auto &part) { return shows(part, name); });
 }
 
@@ -163,7 +163,7 @@ bool TypedFields::is_complex(const Equation &equation, const std::set<std::size_
     if (is_imaginary_unit(name))
       return {0, 1};
     if (constants.contains(name))
-      return {algebra::rational(constants.at(name))};
+      return algebra::exactly(constants.at(name));
     const auto named = derivative_named(name);
     return {symbols[name],
             named && complex.contains(named->field) ? symbols[name + "'"] : GiNaC::ex()};
@@ -172,17 +172,21 @@ bool TypedFields::is_complex(const Equation &equation, const std::set<std::size_
   algebra::stays_finite([&] {
     const GiNaC::ex part =
         from_formula(equation.left, meaning).im - from_formula(equation.right, meaning).im;
-    has_imaginary_part = !algebra::expanded_if_small(part).is_zero();
+    has_imaginary_part = !algebra::cancels(part);
   });
   return has_imaginary_part;
 }
 
 void TypedFields::make_complex(const std::vector<std::string> &listed) {
+  const auto is_complex_number = [&](const std::string &name) {
+    return name == imaginary_unit || is_imaginary_unit(name) ||
+           (constants.contains(name) && constants.at(name).imag() != 0);
+  };
   std::set<std::size_t> complex;
   for (std::size_t k = 0; k < all.size(); ++k) {
     const Equation &equation = all[k].equation;
-    if (std::ranges::count(listed, all[k].name) > 0 ||
-        (is_imaginary_unit("i") && (shows(equation.left, "i") || shows(equation.right, "i"))))
+    if (std::ranges::count(listed, all[k].name) > 0 || shows(equation.left, is_complex_number) ||
+        shows(equation.right, is_complex_number))
       complex.insert(k);
   }
   for (std::size_t before = 0; complex.size() > before;) {
@@ -261,7 +265,7 @@ void TypedFields::check(const Expression &formula) const {
       throw InputError("unknown name " + cited(name), "write the Laplacian as laplace(…)");
   std::sort(names.begin(), names.end());
   names.erase(std::unique(names.begin(), names.end()), names.end());
-  std::vector<std::string> operators = algebra::complex_operators;
+  std::vector<std::string> operators = complex_operators;
   operators.insert(operators.end(), linear_operators.begin(), linear_operators.end());
   check_names(with_one_argument_each(formula), names, operators);
 }

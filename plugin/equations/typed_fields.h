@@ -54,6 +54,7 @@ public:
   Symbols symbols() const;
 
   bool has_complex_field() const;
+  bool is_radial() const { return radial_dimension > 1; } ///< ∂x² then stands for Δ
 
   static std::string gradient_squared(const std::string &field) { return "|∇" + field + "|²"; }
   static std::string inverse_laplacian(const std::string &field) { return "Δ⁻¹" + field + "_t"; }
@@ -61,8 +62,8 @@ public:
   std::string text;
   Constants constants;
   int dimension;
-  bool has_media = true;       ///< or else all varying coefficients are in terms
-  bool is_radial = false;      ///< ∂x² then stands for Δ
+  bool has_media = true; ///< or else all varying coefficients are in terms
+  int radial_dimension = 1;
   std::vector<TypedField> all; ///< the wave fields, then the transport fields
   std::size_t waves = 0;
 

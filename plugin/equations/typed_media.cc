@@ -45,7 +45,7 @@ std::optional<std::pair<ex, ex>> as_divergence(const GiNaC::exmap &coefficients,
     if (!fits)
       return std::nullopt;
   }
-  const auto is_alike = [&](const ex &a) { return expanded_if_small(a - inner[0]).is_zero(); };
+  const auto is_alike = [&](const ex &a) { return cancels(a - inner[0]); };
   if (!std::ranges::all_of(inner, is_alike) || inner[0].is_zero() || outer.is_zero() ||
       !is_of_place_alone(inner[0], symbols) || !is_of_place_alone(outer, symbols))
     return std::nullopt;

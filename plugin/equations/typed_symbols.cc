@@ -98,7 +98,7 @@ std::optional<FieldOperand> TypedSymbols::operand_of(const ex &symbol) const {
   return FieldOperand{*k + derivative.in_time * fields.all.size(), Multiplier(derivative.in_space)};
 }
 
-Complex TypedSymbols::read(const Expression &formula) const {
+Complex TypedSymbols::read(const Expression &formula, bool for_manufactured) const {
   const auto meaning = [&](const std::string &name, auto arguments) -> Complex {
     if (name == "grad" && !arguments.empty())
       return {gradient(arguments[0].re), gradient(arguments[0].im)};
@@ -110,14 +110,19 @@ Complex TypedSymbols::read(const Expression &formula) const {
       return {sign * apply(monomial, arguments[0].re), sign * apply(monomial, arguments[0].im)};
     }
     if (const auto constant = fields.constants.find(name); constant != fields.constants.end())
-      return {rational(constant->second)};
+      return exactly(constant->second);
     const auto named = fields.derivative_named(name);
     if (!named)
       return fields.is_imaginary_unit(name) ? Complex{0, 1} : Complex{symbol(name)};
-    if (fields.is_radial && named->in_space[0] > 1)
+    if (fields.is_radial() && named->in_space[0] > 1)
       throw Misfit(radial_remedy);
     const auto part = [&](std::size_t k) {
-      return symbol({field(k), named->in_time, {named->in_space}});
+      if (!for_manufactured)
+        return symbol({field(k), named->in_time, {named->in_space}});
+      ex value = manufactured[k];
+      for (int done = 0; done < named->in_time; ++done)
+        value = derivative(value, symbol("t"));
+      return written_out({named->in_space}, value);
     };
     return {part(named->field), named->is_complex ? part(named->field + 1) : 0};
   };
@@ -147,14 +152,21 @@ ex TypedSymbols::divergence(const ex &argument) const {
   ex sum;
   for (int d = 0; d < fields.dimension; ++d)
     sum += apply(along(d), form->coefficients[unit_vector(d)]);
+  for (const ex &term : terms_of(form->coefficients[unit_vector(0)]))
+    sum += dependence_of(term).on_fields() ? 0 : radial_part(term);
   return sum;
+}
+
+/// What a divergence has beyond ∂/∂x where x is a radius. For the fields, the medium brings that.
+ex TypedSymbols::radial_part(const ex &flux) const {
+  return (fields.radial_dimension - 1) * flux / symbol("x");
 }
 
 Monomial TypedSymbols::operator_named(const std::string &name,
                                       std::span<const Complex> given) const {
   if (name == "hilbert")
     return {.hilberts = 1};
-  if (name.starts_with('d') && fields.is_radial)
+  if (name.starts_with('d') && fields.is_radial())
     throw Misfit(radial_remedy);
   if (name.starts_with('d'))
     return along(name[1] - 'x');
@@ -185,9 +197,9 @@ ex TypedSymbols::apply(const Monomial &monomial, const ex &argument) const {
       for (const auto &[symbol, coefficient] : form->coefficients)
         results.push_back(coefficient * raised(symbol, monomial));
     } else if (!is_a<numeric>(term) && !dependence_of(term).on_fields() && is_local(monomial)) {
-      if (fields.is_radial)
-        throw Misfit(radial_remedy);
       results.push_back(written_out(monomial, term));
+      if (fields.is_radial() && monomial == along(0, 2))
+        results.push_back(radial_part(written_out(along(0), term)));
     } else {
       rests.push_back(by_chain_rule(term));
     }

@@ -45,7 +45,7 @@ public:
   ex symbol(const FieldOperand &operand) const;
 
   /// Throws a Misfit, or an InputError without a place.
-  algebra::Complex read(const Expression &formula) const;
+  algebra::Complex read(const Expression &formula, bool for_manufactured = false) const;
 
   /// Null for any other symbol.
   const Derivative *derivative_of(const ex &symbol) const;
@@ -66,6 +66,7 @@ public:
   void declare(const ex &expression, Symbols &names, std::vector<FieldOperand> &derivatives) const;
 
   const TypedFields &fields;
+  GiNaC::exvector manufactured; ///< that solution, for each field; or empty
 
 private:
   const ex &unit_vector(int direction) const;
@@ -75,6 +76,7 @@ private:
   ex apply(const Monomial &monomial, const ex &argument) const;
   ex raised(const ex &symbol, const Monomial &monomial) const;
   ex written_out(const Monomial &monomial, ex argument) const;
+  ex radial_part(const ex &flux) const;
   ex total_derivative(const ex &expression, int direction) const;
 
   mutable std::map<std::string, ex> symbols;

@@ -77,8 +77,10 @@ private:
 
   bool needs_algebra(const Expression &node) const {
     if (node.kind == Expression::Kind::name)
-      return is_unit(node.name) ||
-             (parts_of(node.name).size() == 2 && !symbols.constants.contains(node.name));
+      return symbols.constants.contains(node.name)
+                 ? symbols.constants.at(node.name).imag() != 0
+                 : is_unit(node.name) || node.name == imaginary_unit ||
+                       parts_of(node.name).size() == 2;
     return (node.kind == Expression::Kind::call &&
             std::ranges::count(operators(), node.name) > 0) ||
            std::ranges::any_of(node.operands,
@@ -87,7 +89,7 @@ private:
 
   std::array<Expression, 2> written_out(const std::string &name, const Expression &formula) {
     const auto [re, im] = convert(formula);
-    if (parts_of(name).size() == 1 && !expanded_if_small(im).is_zero())
+    if (parts_of(name).size() == 1 && !cancels(im))
       throw InputError(fmt::format("{} is real, and its formula is complex", name),
                        "take real(…) of it or, in typed equations, list it in \"Complex fields\"");
     return {to_formula(require_short(re)), to_formula(require_short(im))};
@@ -99,7 +101,7 @@ private:
         return {derivative(require_short(arguments[0].re), variable("t")),
                 derivative(require_short(arguments[0].im), variable("t"))};
       if (symbols.constants.contains(name))
-        return {rational(symbols.constants.at(name))};
+        return exactly(symbols.constants.at(name));
       const std::vector<std::size_t> parts = parts_of(name);
       if (parts.empty())
         return is_unit(name) ? Complex{0, 1} : Complex{variable(name)};
@@ -136,6 +138,14 @@ std::vector<Assignment> read_values(const std::string &text,
     reader.assign(name, std::move(right));
   }
   return std::move(reader.assignments);
+}
+
+void require_all_fields(const std::vector<Assignment> &assignments,
+                        const std::vector<std::string> &fields) {
+  for (const std::string &field : fields)
+    if (std::ranges::count(assignments, field, &Assignment::name) == 0)
+      throw InputError(fmt::format("the solution has no formula for \"{}\"", field),
+                       fmt::format("give one for every field, if only {} = 0", field));
 }
 
 } // namespace trigwave

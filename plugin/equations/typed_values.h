@@ -11,4 +11,8 @@ std::vector<Assignment> read_values(const std::string &text,
                                     const std::vector<std::string> &unknowns,
                                     const Symbols &symbols, const std::string &problem_name);
 
+/// Throws likewise unless each of the fields has a formula.
+void require_all_fields(const std::vector<Assignment> &assignments,
+                        const std::vector<std::string> &fields);
+
 } // namespace trigwave

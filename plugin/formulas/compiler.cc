@@ -27,9 +27,7 @@ struct Term {
 /// Until place_results(), a scratch operand's index is that of the instruction that makes it.
 class Compiler {
 public:
-  explicit Compiler(const Symbols &symbols) {
-    for (const auto &[name, value] : symbols.constants)
-      meanings[name] = {value};
+  explicit Compiler(const Symbols &symbols) : constants(symbols.constants) {
     for (const auto &[name, operand] : symbols.variables)
       meanings[name] = {1, {operand}};
   }
@@ -84,7 +82,8 @@ private:
     case Expression::Kind::number:
       return {node.value};
     case Expression::Kind::name:
-      return meanings.at(node.name);
+      return meanings.contains(node.name) ? meanings.at(node.name)
+                                          : Term{real_value(node.name, constants)};
     case Expression::Kind::sum:
       return sum(node.operands);
     case Expression::Kind::product:
@@ -214,6 +213,7 @@ private:
   using Key = std::tuple<Kind, std::vector<Operand>, bool, std::uint64_t, std::uint64_t,
                          const FormulaFunction *>;
 
+  const Constants &constants;
   std::map<std::string, Term> meanings;
   std::vector<Instruction> list;
   std::map<Key, std::size_t> emitted;

@@ -1,5 +1,6 @@
 #include "formulas/constants.h"
 
+#include "formulas/functions.h"
 #include "text/spelling.h"
 
 #include <fmt/format.h>
@@ -11,20 +12,74 @@
 namespace trigwave {
 namespace {
 
-double finite_value(const Expression &formula, std::string_view text, const Constants &constants) {
-  const double value = evaluate(formula, constants);
-  if (!std::isfinite(value))
+using Complex = std::complex<double>;
+using Kind = Expression::Kind;
+
+Complex whole_power(Complex z, long n) {
+  return n < 0 ? 1.0 / whole_power(z, -n) : n == 0 ? 1 : z * whole_power(z, n - 1);
+}
+
+Complex complex_call(std::string_view name, Complex z, Complex w) {
+  const std::map<std::string_view, Complex> values{
+      {"conj", std::conj(z)},    {"real", z.real()},     {"imag", z.imag()},
+      {"arg", std::arg(z)},      {"abs", std::abs(z)},   {"exp", std::exp(z)},
+      {"log", std::log(z)},      {"sqrt", std::sqrt(z)}, {"sin", std::sin(z)},
+      {"cos", std::cos(z)},      {"tan", std::tan(z)},   {"sinh", std::sinh(z)},
+      {"cosh", std::cosh(z)},    {"tanh", std::tanh(z)}, {"sech", 1.0 / std::cosh(z)},
+      {"when", z != 0.0 ? w : 0}};
+  if (name == "pow") // a whole power leaves no round-off in a part that is zero
+    return w == std::round(w.real()) && std::abs(w) <= 64 ? whole_power(z, std::lround(w.real()))
+                                                          : std::pow(z, w);
+  if (!values.contains(name))
+    throw InputError(fmt::format("{}(…) takes no complex argument", name),
+                     "apply it to real(…), imag(…), abs(…) or arg(…)");
+  return values.at(name);
+}
+
+/// A real argument has the real function's value, so that sqrt(-1) stays a mistake.
+Complex complex_value(const Expression &node, const Constants &constants) {
+  if (node.kind == Kind::name)
+    return constants.contains(node.name) ? constants.at(node.name) : Complex(0, 1);
+  Expression of_reals{node.kind, node.value, node.name};
+  std::vector<Complex> values;
+  for (const Expression &operand : node.operands) {
+    values.push_back(complex_value(operand, constants));
+    of_reals.operands.push_back(
+        {.value = values.back().real(), .is_inverted = operand.is_inverted});
+  }
+  const FormulaFunction *function =
+      find_formula_function(node.kind == Kind::power ? "pow" : node.name);
+  if (std::ranges::all_of(values, [](Complex z) { return z.imag() == 0; }) &&
+      (node.kind != Kind::call || function != nullptr))
+    return evaluate(of_reals, {});
+  if (node.kind == Kind::call || node.kind == Kind::power)
+    return complex_call(function != nullptr ? function->name : node.name, values[0], values.back());
+  Complex total = node.kind == Kind::sum ? 0 : 1;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (node.kind == Kind::sum)
+      total += node.operands[i].is_inverted ? -values[i] : values[i];
+    else
+      total = node.operands[i].is_inverted ? total / values[i] : total * values[i];
+  return total;
+}
+
+Complex finite_value(const Expression &formula, std::string_view text, const Constants &constants) {
+  std::vector<std::string> known;
+  for (const std::string &name : names_in(formula))
+    if (name == "i" || constants.contains(name))
+      known.push_back(name);
+  if (known.size() < names_in(formula).size()) // all of them, for the message
+    for (const auto &constant : constants)
+      known.push_back(constant.first);
+  std::ranges::sort(known);
+  known.erase(std::unique(known.begin(), known.end()), known.end());
+  check_names(formula, known, complex_operators);
+  const Complex value = complex_value(formula, constants);
+  if (!std::isfinite(std::abs(value)))
     throw InputError(cited(formula.text_in(text)) + " is not a finite number",
                      "look for a division by zero, an overflow, or a root or logarithm of a "
                      "negative number");
   return value;
-}
-
-std::vector<std::string> names_of(const Constants &constants) {
-  std::vector<std::string> names;
-  for (const auto &constant : constants)
-    names.push_back(constant.first);
-  return names;
 }
 
 /// deal.II's parameter files have to define pi.
@@ -36,9 +91,8 @@ bool is_rounded_pi(const Expression &name, const Expression &value) {
 } // namespace
 
 double evaluate_constant(const std::string &expression, const Constants &constants) {
-  const Expression formula = parse_expression(expression);
-  check_names(formula, names_of(constants));
-  return finite_value(formula, expression, constants);
+  return real_value(expression, {{expression, finite_value(parse_expression(expression), expression,
+                                                           constants)}});
 }
 
 bool is_reserved_name(const std::string &name) {
@@ -46,7 +100,6 @@ bool is_reserved_name(const std::string &name) {
 }
 
 Constants parse_constants(const std::string &text, Constants constants) {
-  std::vector<std::string> known = names_of(constants);
   for (const auto &[left, right] : parse_equations(text)) {
     if (is_rounded_pi(left, right))
       continue;
@@ -56,9 +109,7 @@ Constants parse_constants(const std::string &text, Constants constants) {
     if (constants.contains(left.name))
       throw InputError(fmt::format("the constant {} is defined twice", cited(left.name)),
                        "keep one definition");
-    check_names(right, known);
     constants.emplace(left.name, finite_value(right, text, constants));
-    known.insert(std::upper_bound(known.begin(), known.end(), left.name), left.name);
   }
   return constants;
 }

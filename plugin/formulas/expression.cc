@@ -31,6 +31,9 @@ using Kind = Expression::Kind;
   const std::string cause = "unknown name " + cited(name);
   if (name == "e" || name == "_e")
     throw InputError(cause, "write exp(1) for Euler's number, and exp(x) for its powers");
+  if (name == "I" || name == "im" || name == "j")
+    throw InputError(cause,
+                     "the imaginary unit is i or 1j; other names are defined in \"Constants\"");
   if ((name == "y" || name == "z") && std::binary_search(known.begin(), known.end(), "x"))
     throw InputError(cause, "the domain has no such direction: raise \"Dimension\"");
   const bool can_define = std::binary_search(known.begin(), known.end(), "t");
@@ -86,12 +89,20 @@ std::size_t node_count(const Expression &formula) {
 
 void check_names(const Expression &formula, const std::vector<std::string> &known,
                  const std::vector<std::string> &operators) {
-  if (formula.kind == Kind::name && !std::binary_search(known.begin(), known.end(), formula.name))
+  if (formula.kind == Kind::name && formula.name != imaginary_unit &&
+      !std::binary_search(known.begin(), known.end(), formula.name))
     refuse_name(formula.name, known);
   if (formula.kind == Kind::call)
     check_call(formula, known, operators);
   for (const Expression &operand : formula.operands)
     check_names(operand, known, operators);
+}
+
+double real_value(const std::string &name, const Constants &constants) {
+  if (name == imaginary_unit || constants.at(name).imag() != 0)
+    throw InputError(cited(name) + " is complex, and here a real number is needed",
+                     "take its real(…), imag(…) or abs(…) in \"Constants\"");
+  return constants.at(name).real();
 }
 
 double evaluate(const Expression &formula, const Constants &constants) {
@@ -101,7 +112,7 @@ double evaluate(const Expression &formula, const Constants &constants) {
   case Kind::number:
     return formula.value;
   case Kind::name:
-    return constants.at(formula.name);
+    return real_value(formula.name, constants);
   case Kind::power:
     return std::pow(operand(0), operand(1));
   case Kind::call:

@@ -3,6 +3,7 @@
 
 #include <trigwave/error.h>
 
+#include <complex>
 #include <map>
 #include <set>
 #include <string>
@@ -33,7 +34,13 @@ struct Equation {
 };
 
 /// Named numbers.
-using Constants = std::map<std::string, double>;
+using Constants = std::map<std::string, std::complex<double>>;
+
+/// The name that stands for the j of 2j. Unlike i, no user can take it.
+inline const std::string imaginary_unit = "1j";
+
+/// What takes complex numbers apart.
+inline const std::vector<std::string> complex_operators{"conj", "real", "imag", "arg"};
 
 // Everything below throws an InputError that names the cause and the remedy, but no place.
 
@@ -58,5 +65,8 @@ InputError wrong_argument_count(const Expression &call, std::size_t wanted);
 
 /// The value, finite or not, of a checked formula whose names are all constants.
 double evaluate(const Expression &formula, const Constants &constants);
+
+/// That of a name, where only a real number will do.
+double real_value(const std::string &name, const Constants &constants);
 
 } // namespace trigwave

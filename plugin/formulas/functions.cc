@@ -123,6 +123,7 @@ constexpr std::array functions{
   binary("equal", [](double a, double b) { return truth(a == b, a, b); }, "0", "0"),
   binary("not_equal", [](double a, double b) { return truth(a != b, a, b); }, "0", "0"),
   unary("logical_not", [](double a) { return truth(a == 0, a, 0); }, "0"),
+  unary("undefined", [](double) { return std::numeric_limits<double>::quiet_NaN(); }, "0"),
   // These ignore b, even a NaN, where a decides.
   binary("when", [](double a, double b) { return when(a, b); }, "0", "when(a, 1)"),
   binary("logical_and", [](double a, double b) { return when(a, truth(b != 0, b, 0)); }, "0", "0"),

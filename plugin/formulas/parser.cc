@@ -8,7 +8,7 @@
 //   sum        = product {("+" | "-") product}
 //   product    = factor {("*" | "/" | "%") factor}
 //   factor     = ("+" | "-" | "!") factor | primary ["^" factor]
-//   primary    = number | name ["(" formula {"," formula} ")"] | "(" formula ")" [subscript]
+//   primary    = number ["j"] | name ["(" formula {"," formula} ")"] | "(" formula ")" [subscript]
 //              | "|" sum "|"
 //
 // The words among these are signs only where a name could not stand, so they remain free as names.
@@ -280,7 +280,12 @@ private:
              "a number, a name or \"(\" must stand there");
     Expression result = open(Kind::number);
     result.value = tokens[position++].value;
-    return close(std::move(result));
+    if (next().begin != previous().end || !(take("j") || take("J")))
+      return close(std::move(result));
+    Expression unit{.kind = Kind::name, .name = imaginary_unit, .begin = begin};
+    return close({.kind = Kind::product,
+                  .operands = {close(std::move(result)), close(std::move(unit))},
+                  .begin = begin});
   }
 
   /// (u^2)_xy stands for dy(dx(u^2)).
@@ -339,9 +344,6 @@ private:
     if (token.sign == '=' || token.sign == ';')
       refuse(cited_next() + " is out of place",
              "write one formula, or one equation, at a time, and compare with ==");
-    if (token.kind == Token::Kind::name && token.name == "j")
-      refuse("an operator is missing before \"j\"",
-             "write Python's 2j as 2*i, and products with *");
     refuse("an operator is missing before " + cited_next(),
            "write products with *, as in 2*x, calls as in sin(x), and \";\" between equations");
   }

@@ -38,6 +38,13 @@ constexpr auto spellings = std::to_array<Spelling>({
 constexpr auto modules =
     std::to_array<std::string_view>({"np.", "numpy.", "math.", "scipy.special.", "special."});
 
+/// What these mean after such a prefix. Python rounds halves to even.
+const std::map<std::string, std::string> numpy_names{{"sinc", "numpy_sinc"},
+                                                     {"round", "rint"},
+                                                     {"around", "rint"},
+                                                     {"angle", "arg"},
+                                                     {"conjugate", "conj"}};
+
 constexpr std::array<std::string_view, 10> superscripts{"⁰", "¹", "²", "³", "⁴",
                                                         "⁵", "⁶", "⁷", "⁸", "⁹"};
 
@@ -149,7 +156,8 @@ private:
     const std::string word(rest().substr(begin, end - begin));
     if (begin > 0 && word == "e")
       return add({Token::Kind::number, 0, std::numbers::e}, end);
-    return add({Token::Kind::name, 0, 0, begin > 0 && word == "sinc" ? "numpy_sinc" : word}, end);
+    const bool is_numpys = begin > 0 && numpy_names.contains(word);
+    return add({Token::Kind::name, 0, 0, is_numpys ? numpy_names.at(word) : word}, end);
   }
 
   /// u² stands for u^2.

@@ -1,7 +1,7 @@
 // Checks a geometry's cells, and finds its boundary.
 #pragma once
 
-#include "core/region.h"
+#include <trigwave/sides.h>
 
 namespace trigwave {
 

@@ -1,10 +1,10 @@
 // Initial data from a file, interpolated to the run's grid: a table, or an HDF5 file.
-#include "core/region.h"
 #include "initial_data/sampled_fields.h"
 #include "numerics/interpolation.h"
 #include "parameters/with_place.h"
 #include "text/limits.h"
 #include "text/text_file.h"
+#include <trigwave/sides.h>
 
 #include <trigwave/initial_data.h>
 
@@ -26,7 +26,7 @@ public:
 
   File(const Parameters &section, const InitialDataContext &context)
       : parameters(section), path(existing_file(parameters, "Path", "a CSV file or a solution.h5")),
-        is_on_mesh(is_mesh(context.domain)) {
+        is_on_mesh(region_of(context.domain).is_mesh) {
     const std::vector<std::string> unknowns = context.problem.unknown_names();
     if (is_hdf5_file(path)) {
       try {

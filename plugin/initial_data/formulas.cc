@@ -1,6 +1,6 @@
 #include "initial_data/formulas.h"
 
-#include "core/problem_with_constants.h"
+#include "core/form.h"
 #include "equations/typed_values.h"
 #include "formulas/constants.h"
 #include "formulas/removable.h"
@@ -17,8 +17,8 @@ namespace {
 /// The file's constants, the problem's and, if the initial data is `Formulas`, those given with it.
 Constants constants_in_force(const Parameters &formulas, const InitialDataContext &context,
                              bool with_own) {
-  const auto *problem = dynamic_cast<const ProblemWithConstants *>(&context.problem);
-  Constants inherited = problem ? problem->constants() : Constants();
+  const auto *problem = dynamic_cast<const FormProblem *>(&context.problem);
+  Constants inherited = problem ? problem->constants : Constants();
   inherited.merge(formulas.tree().constants());
   if (!with_own)
     return inherited;
@@ -32,29 +32,20 @@ Constants constants_in_force(const Parameters &formulas, const InitialDataContex
   });
 }
 
-std::vector<Assignment> read_assignments(const std::string &text, const InitialDataContext &context,
-                                         const Symbols &symbols,
-                                         const std::vector<std::string> &required) {
-  std::vector<Assignment> assignments =
-      read_values(text, context.problem.unknown_names(), symbols, context.problem_name);
-  for (const std::string &field : required)
-    if (std::ranges::count(assignments, field, &Assignment::name) == 0)
-      throw InputError(fmt::format("the exact solution has no formula for \"{}\"", field),
-                       fmt::format("give one for every field, if only {} = 0", field));
-  return assignments;
-}
-
 class TypedSolution : public InitialData {
 public:
   TypedSolution(const Parameters &parameters, const std::string &name,
-                const InitialDataContext &context, const Constants &constants,
-                bool as_exact_solution)
-      : is_solution(as_exact_solution), domain(context.domain),
+                const InitialDataContext &context, const Constants &constants, FormulasFor use)
+      : is_solution(use != FormulasFor::start), domain(context.domain),
         has_formula(context.problem.unknown_names().size()) {
     const Symbols symbols = Symbols::in_space(static_cast<int>(domain.size()), constants);
-    const auto required = is_solution ? context.problem.field_names() : std::vector<std::string>();
-    program = with_place(parameters, name, [&](const std::string &text) {
-      const auto assignments = read_assignments(text, context, symbols, required);
+    program = with_place(parameters, name, [&](std::string text) {
+      for (const WaveField &wave : context.problem.wave_fields())
+        text += use == FormulasFor::both ? fmt::format("; {0}_t = dt({0})", wave.name) : "";
+      const auto assignments =
+          read_values(text, context.problem.unknown_names(), symbols, context.problem_name);
+      if (is_solution)
+        require_all_fields(assignments, context.problem.field_names());
       for (const Assignment &assignment : assignments)
         has_formula[assignment.output] = true;
       return FormulaProgram(assignments, symbols);
@@ -88,7 +79,7 @@ public:
 
   Formulas(const Parameters &parameters, const InitialDataContext &context)
       : TypedSolution(parameters, "Values", context, constants_in_force(parameters, context, true),
-                      false) {}
+                      FormulasFor::start) {}
 };
 
 TRIGWAVE_REGISTER(Formulas, "Formulas", "a formula in x, y, z and t for each field and velocity")
@@ -96,14 +87,11 @@ TRIGWAVE_REGISTER(Formulas, "Formulas", "a formula in x, y, z and t for each fie
 } // namespace
 
 std::unique_ptr<InitialData> read_formulas(const Parameters &parameters, const std::string &name,
-                                           const InitialDataContext &context,
-                                           bool as_exact_solution) {
-  // The root shares the tree without owning it.
-  const Parameters root(
-      std::shared_ptr<ParameterTree>(std::shared_ptr<void>(), &parameters.tree()));
+                                           const InitialDataContext &context, FormulasFor use) {
+  const Parameters root = parameters.root();
   const Constants constants = constants_in_force(root.subsection("Initial data/Formulas"), context,
                                                  root.text("Initial data/Name") == "Formulas");
-  return std::make_unique<TypedSolution>(parameters, name, context, constants, as_exact_solution);
+  return std::make_unique<TypedSolution>(parameters, name, context, constants, use);
 }
 
 } // namespace trigwave

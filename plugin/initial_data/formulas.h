@@ -5,11 +5,15 @@
 
 namespace trigwave {
 
-/// Reads the parameter `name`, which holds `u = …; u_t = …`, as a solution in x, y, z and t. It
-/// refuses mistakes through Parameters::refuse(). With `as_exact_solution`, every field needs a
-/// formula and is_exact() is true; without, an unknown that is left out is zero.
+enum class FormulasFor {
+  start,    ///< an unknown that is left out is zero
+  solution, ///< every field needs a formula, and is_exact() is true
+  both      ///< likewise, and the velocities are derived
+};
+
+/// Reads the parameter `name`, which holds `u = …; u_t = …` in x, y, z and t. It refuses mistakes
+/// through Parameters::refuse().
 std::unique_ptr<InitialData> read_formulas(const Parameters &parameters, const std::string &name,
-                                           const InitialDataContext &context,
-                                           bool as_exact_solution);
+                                           const InitialDataContext &context, FormulasFor use);
 
 } // namespace trigwave

@@ -7,8 +7,8 @@
 // grid only adds modes.
 #include "formulas/program.h"
 #include "initial_data/formulas.h"
-#include "initial_data/normal_numbers.h"
 #include "numerics/interpolation.h"
+#include "numerics/normal_numbers.h"
 #include "numerics/real_modes.h"
 #include "parameters/parameter_tree.h"
 #include "parameters/with_place.h"
@@ -36,7 +36,7 @@ public:
   Random(const Parameters &section, const InitialDataContext &context)
       : parameters(section), names(context.problem.unknown_names()), spectra(names.size()),
         seed(std::stoull(parameters.tree().get("Initial data/Seed"))),
-        background(read_formulas(parameters, "Background", context, false)) {
+        background(read_formulas(parameters, "Background", context, FormulasFor::start)) {
     // The program takes k for a wave field, and its components for the coordinates.
     Symbols symbols{parameters.tree().constants_in_force(), {{"k", {Operand::Source::u}}}};
     for (std::size_t d = 0; d < context.domain.size(); ++d)

@@ -72,23 +72,28 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
     shape.unknowns.push_back(name);
   }
 
+  const auto table = [&](const char *name, Table &kept, const auto &columns, std::uint64_t length) {
+    return folder.empty() ? std::make_unique<TimeTable>(kept, columns)
+                          : std::make_unique<TimeTable>(folder / name, columns, length);
+  };
+  if (folder.empty())
+    history = {shape.grid, shape.unknowns};
   if (communicator.is_root()) {
     std::vector<std::string> columns = shape.invariants;
     std::ranges::copy(wanted.quantities.names(), std::back_inserter(columns));
     if (state.has_error_column)
       columns.emplace_back("error");
-    diagnostics =
-        std::make_unique<TimeTable>(folder / diagnostics_name, columns, state.diagnostics_length);
+    diagnostics = table(diagnostics_name, history.diagnostics, columns, state.diagnostics_length);
     if (!wanted.probes.empty()) {
       columns = probe_columns(std::span(shape.unknowns).first(shape.fields), wanted.probes,
                               shape.grid.dimension());
-      probes = std::make_unique<TimeTable>(folder / probes_name, columns, state.probes_length);
+      probes = table(probes_name, history.probes, columns, state.probes_length);
     }
     if (wanted.spectra) {
       columns = {"k"};
       for (const std::size_t field : saved)
         columns.push_back(shape.unknowns[field]);
-      spectra = std::make_unique<TimeTable>(folder / spectra_name, columns, state.spectra_length);
+      spectra = table(spectra_name, history.spectra, columns, state.spectra_length);
     }
     if (wanted.csv)
       for (const fs::path &later : snapshot_files(folder / "csv", state.snapshots))
@@ -117,7 +122,9 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
 void ResultFiles::add_snapshot(Snapshot &snapshot, bool is_last) {
   Quantities::Values measured =
       wanted.quantities.measure(shape.grid, snapshot.time, snapshot.unknowns, snapshot.invariants);
-  snapshot.invariants = std::move(measured.invariants);
+  snapshot.invariants.clear();
+  for (const std::string &name : shape.invariants)
+    snapshot.invariants.push_back(measured.invariants.try_emplace(name, NAN).first->second);
   add_quantities(measured.quantities);
   const std::size_t unknowns = snapshot.unknowns.size();
   std::ranges::move(measured.derived, std::back_inserter(snapshot.unknowns));
@@ -142,6 +149,8 @@ void ResultFiles::add_snapshot(Snapshot &snapshot, bool is_last) {
       row.push_back(snapshot.error.value_or(std::numeric_limits<double>::quiet_NaN()));
     diagnostics->add_row(snapshot.time, row);
   }
+  if (folder.empty())
+    history.snapshots.push_back(snapshot);
   snapshot.unknowns.resize(unknowns);
   ++state.snapshots;
 
@@ -154,10 +163,10 @@ void ResultFiles::add_quantities(const std::vector<double> &values) {
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (i == state.quantities.size())
       state.quantities.push_back({wanted.quantities.names()[i], values[i]});
-    QuantityHistory &history = state.quantities[i];
-    history.final = values[i];
-    history.minimum = std::fmin(history.minimum, values[i]);
-    history.maximum = std::fmax(history.maximum, values[i]);
+    QuantityHistory &record = state.quantities[i];
+    record.final = values[i];
+    record.minimum = std::fmin(record.minimum, values[i]);
+    record.maximum = std::fmax(record.maximum, values[i]);
   }
 }
 

@@ -32,12 +32,13 @@ public:
   static std::vector<std::string> names(const OutputSettings &settings);
 
   /// Goes on from a mark, and drops what was written after it. A mark without snapshots starts
-  /// new files, for about `planned_snapshots`. The settings must outlive the object.
+  /// new files, for about `planned_snapshots`. Without a directory it fills the `history`.
+  /// The layout may have other invariants than the problem. The settings must outlive the object.
   ResultFiles(std::filesystem::path directory, const OutputSettings &settings,
               SnapshotLayout layout, const std::string &parameters, std::int64_t planned_snapshots,
               FilesMark from);
 
-  /// A quantity with the name of one of the snapshot's invariants takes its place there too.
+  /// The snapshot gets the layout's invariants. A quantity with the name of one takes its place.
   void add_snapshot(Snapshot &snapshot, bool is_last);
   void add_probes(double time, std::span<const double> values);
 
@@ -49,6 +50,10 @@ public:
 
   /// Null if none is wanted.
   const Report *report() const { return pictures.get(); }
+
+  const std::vector<std::string> &invariants() const { return shape.invariants; }
+
+  History history;
 
 private:
   void add_quantities(const std::vector<double> &values);

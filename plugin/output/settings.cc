@@ -1,9 +1,9 @@
 #include "output/settings.h"
 
-#include "core/region.h"
 #include "numerics/stored_names.h"
 #include "text/complex_names.h"
 #include "text/spelling.h"
+#include <trigwave/sides.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -119,13 +119,12 @@ OutputSettings::OutputSettings(const Parameters &root, const Problem &problem, c
   vtu = has("vtu");
   csv = has("csv");
   spectra = has("spectra");
-  if (spectra && !domain.is_plain() &&
-      (!domain.region->is_cartesian_box() || domain.region->has_jump()))
+  if (spectra && (!region_of(domain).is_cartesian_box() || region_of(domain).has_jump()))
     output.refuse("Formats", "a mesh, a radius or a field with a jump has no power spectrum",
                   "remove spectra");
   for (const auto &names : {problem.field_names(), quantities.derived_names()})
     for (const char *name : mesh_names)
-      if (hdf5 && is_mesh(domain) && std::count(names.begin(), names.end(), name) > 0)
+      if (hdf5 && region_of(domain).is_mesh && std::count(names.begin(), names.end(), name) > 0)
         output.refuse("Formats",
                       fmt::format("on a mesh, solution.h5 needs the name \"{}\" itself", name),
                       "rename that field");

@@ -13,6 +13,9 @@ struct OutputSettings {
   /// Validates the subsection against the problem and the domain.
   OutputSettings(const Parameters &root, const Problem &problem, const Domain &domain);
 
+  /// Drops the formats that are nothing but files.
+  void keep_in_memory() { hdf5 = report = vtu = csv = false; }
+
   std::optional<double> interval; ///< empty for auto
   bool hdf5 = true, report = true, vtu = false, csv = false, spectra = false;
   std::vector<std::size_t> saved; ///< places in Problem::unknown_names()

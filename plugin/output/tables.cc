@@ -43,9 +43,9 @@ void append_rows(const std::filesystem::path &path, const SnapshotLayout &layout
 
 TimeTable::TimeTable(const std::filesystem::path &path, const std::vector<std::string> &columns,
                      std::uint64_t length)
-    : file(path, File::Mode::update), written(length) {
-  if (file.size() != length)
-    file.resize(length);
+    : file(std::in_place, path, File::Mode::update), written(length) {
+  if (file->size() != length)
+    file->resize(length);
   if (length > 0)
     return;
   waiting += "time";
@@ -54,7 +54,16 @@ TimeTable::TimeTable(const std::filesystem::path &path, const std::vector<std::s
   waiting += '\n';
 }
 
+TimeTable::TimeTable(Table &table, const std::vector<std::string> &columns) : kept{&table["time"]} {
+  for (const std::string &column : columns)
+    kept.push_back(&table[column]);
+}
+
 void TimeTable::add_row(double time, std::span<const double> values) {
+  for (std::size_t column = 0; column < kept.size(); ++column)
+    kept[column]->push_back(column == 0 ? time : values[column - 1]);
+  if (!file)
+    return;
   waiting += csv_number(time);
   for (const double value : values)
     waiting.append(1, ',').append(csv_number(value));
@@ -65,9 +74,10 @@ void TimeTable::add_row(double time, std::span<const double> values) {
 
 std::uint64_t TimeTable::flush() {
   try {
-    file.write(written, waiting);
+    if (file)
+      file->write(written, waiting);
   } catch (const Error &) {
-    file.resize(written);
+    file->resize(written);
     throw;
   }
   written += waiting.size();
@@ -77,7 +87,8 @@ std::uint64_t TimeTable::flush() {
 
 void TimeTable::close() {
   flush();
-  file.close();
+  if (file)
+    file->close();
 }
 
 std::vector<std::string> probe_columns(std::span<const std::string> fields,

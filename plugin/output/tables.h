@@ -15,6 +15,9 @@ public:
   TimeTable(const std::filesystem::path &path, const std::vector<std::string> &columns,
             std::uint64_t length);
 
+  /// Without a file. The table must outlive it.
+  TimeTable(Table &table, const std::vector<std::string> &columns);
+
   void add_row(double time, std::span<const double> values);
 
   /// Writes the rows that are waiting, and returns the file's length.
@@ -23,8 +26,9 @@ public:
   void close();
 
 private:
-  File file;
-  std::uint64_t written;
+  std::optional<File> file;
+  std::vector<std::vector<double> *> kept; ///< in its place
+  std::uint64_t written = 0;
   std::string waiting;
 };
 

@@ -10,8 +10,6 @@ namespace {
 using namespace algebra;
 using Kind = Expression::Kind;
 
-constexpr auto imaginary_unit = "#i";
-
 bool is_complex(const Expression &node) {
   return (node.kind == Kind::name && node.name == imaginary_unit) ||
          (node.kind == Kind::call && std::ranges::count(complex_operators, node.name) > 0) ||
@@ -22,9 +20,8 @@ bool is_complex(const Expression &node) {
 class Converter {
 public:
   Complex operator()(const Expression &formula) {
-    return from_formula(formula, [&](const std::string &name, auto /*none*/) {
-      return name == imaginary_unit ? Complex{0, 1} : Complex{symbol(name)};
-    });
+    return from_formula(
+        formula, [&](const std::string &name, auto /*none*/) { return Complex{symbol(name)}; });
   }
 
   ex symbol(const std::string &name) { return symbols.emplace(name, name).first->second; }
@@ -38,7 +35,7 @@ ComplexFormula worked_out(const std::function<Complex()> &work) {
   if (!stays_finite([&] {
         const auto [re, im] = work();
         result.re = to_formula(require_short(re));
-        if (!expanded_if_small(require_short(im)).is_zero())
+        if (!cancels(require_short(im)))
           result.im = to_formula(im);
       }))
     throw InputError("a part of the formula is not finite", "check its numbers");
@@ -53,8 +50,6 @@ Expression ComplexFormula::joined() const {
   const Expression unit{.kind = Kind::name, .name = imaginary_unit};
   return {.kind = Kind::sum, .operands = {re, {.kind = Kind::product, .operands = {unit, *im}}}};
 }
-
-const std::vector<std::string> &complex_operator_names() { return complex_operators; }
 
 ComplexFormula parts_of(const Expression &formula) {
   return is_complex(formula) ? worked_out([&] { return Converter()(formula); })

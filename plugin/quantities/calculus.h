@@ -17,9 +17,6 @@ struct ComplexFormula {
   Expression joined() const;
 };
 
-/// Those of conj, real, imag and arg.
-const std::vector<std::string> &complex_operator_names();
-
 // All names but joined()'s are real. These throw an InputError without a place.
 
 ComplexFormula parts_of(const Expression &formula);

@@ -1,6 +1,5 @@
 #include "quantities/definitions.h"
 
-#include "core/region.h"
 #include "formulas/constants.h"
 #include "formulas/functions.h"
 #include "formulas/shorthands.h"
@@ -8,6 +7,7 @@
 #include "parameters/with_place.h"
 #include "quantities/calculus.h"
 #include "text/spelling.h"
+#include <trigwave/sides.h>
 
 #include <fmt/format.h>
 
@@ -193,6 +193,10 @@ private:
       result.derivatives[name] = *derivative;
       return node;
     }
+    if (const auto constant = result.constants.find(name);
+        constant != result.constants.end() && constant->second.imag() != 0)
+      return ComplexFormula{of_value(constant->second.real()), of_value(constant->second.imag())}
+          .joined();
     std::vector<std::string> known = Symbols::in_space(dimension, result.constants).names();
     known.insert(known.end(), invariants.begin(), invariants.end());
     if (contains(known, name))
@@ -229,7 +233,7 @@ private:
                        "for a field's value at a point, set \"Output/Probes\"");
     std::vector<std::string> callable = operators;
     callable.insert(callable.end(), reductions.begin(), reductions.end());
-    std::ranges::copy(complex_operator_names(), std::back_inserter(callable));
+    std::ranges::copy(complex_operators, std::back_inserter(callable));
     check_names({.kind = Kind::call,
                  .name = call.name,
                  .operands = std::vector<Expression>(call.operands.size())},
@@ -244,8 +248,7 @@ private:
       sum.operands.push_back(
           differentiated(differentiated(call.operands[0], direction), direction));
     }
-    if (const int space = domain.is_plain() ? 1 : domain.region->geometry->radial_dimension();
-        space > 1)
+    if (const int space = region_of(domain).radial_dimension; space > 1)
       sum.operands.push_back(
           {.kind = Kind::product,
            .operands = {of_value(space - 1), slope_over_radius(call.operands[0])}});

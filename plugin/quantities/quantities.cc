@@ -97,10 +97,12 @@ std::vector<std::string> Quantities::derived_names() const {
 auto Quantities::measure(const Grid &grid, double time, const Vectors &unknowns,
                          const std::vector<double> &invariants) const -> Values {
   Evaluation evaluation(*definitions, {grid, time, unknowns}, invariant_names, invariants);
-  Values values{invariants, {}, {}};
+  Values values;
+  for (std::size_t i = 0; i < invariants.size(); ++i)
+    values.invariants[invariant_names[i]] = invariants[i];
   for (const auto &[name, formula] : definitions->quantities)
     if (const auto same = std::ranges::find(invariant_names, name); same != invariant_names.end())
-      values.invariants[same - invariant_names.begin()] = evaluation.number(formula);
+      values.invariants[*same] = evaluation.number(formula);
     else
       values.quantities.push_back(evaluation.number(formula));
   for (const auto &field : definitions->derived_fields)

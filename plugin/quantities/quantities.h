@@ -22,7 +22,8 @@ public:
   std::vector<std::string> derived_names() const;
 
   struct Values {
-    std::vector<double> invariants; ///< with the quantities of their names in their places
+    std::map<std::string, double>
+        invariants; ///< with the quantities of their names in their places
     std::vector<double> quantities;
     Vectors derived;
   };

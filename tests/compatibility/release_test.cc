@@ -1,6 +1,7 @@
-// What was written for a release, or by it, works unchanged. The archives beside this hold its files.
+// What was written for a release, or by it, works unchanged. The archives beside this hold its
+// files.
 #include "runner/run/check.h"
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 #include "support/refusal.h"
 #include "support/results.h"
 #include "support/runner.h"

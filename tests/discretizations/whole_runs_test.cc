@@ -134,7 +134,8 @@ TEST_P(Space, HoldsStandingWavesBetweenWalls) {
                                    {"Domain/Lower", "0"},
                                    {"Domain/Upper", "1, 2"},
                                    {"Domain/Boundary", "Neumann, Dirichlet"}});
-  for (const Variant &scheme : registered<Integrator>()) {
+  for (const Values &willing : integrators_for(on(GetParam(), values))) {
+    const Variant scheme{willing.at("Time stepping/Name")};
     const bool is_second_order = make_plugin<Integrator>(scheme)->order() == 2;
     EXPECT_LT(error_with(on(GetParam(), stepping(scheme.name, 0.005, 0.5, values)), "16, 21"),
               is_second_order ? 5e-5 : 1e-6)
@@ -188,7 +189,8 @@ TEST_P(Space, AbsorbsAPacketInALayerOfFourWavelengths) {
        {Values{{"Domain/Boundary", "periodic"}, {"Discretization/Points", "240"}},
         Values{{"Domain/Boundary", "Neumann"}, {"Discretization/Points", "241"}},
         Values{{"Domain/Boundary", "Dirichlet"}, {"Discretization/Points", "241"}}})
-    for (const Variant &scheme : registered<Integrator>()) {
+    for (const Values &willing : integrators_for(on(GetParam(), with(packet, ends)))) {
+      const Variant scheme{willing.at("Time stepping/Name")};
       // At the end, what was reflected or came through is back in the middle.
       const auto run_with = [&](double step) {
         return on(GetParam(), stepping(scheme.name, step, 22, with(packet, ends)));

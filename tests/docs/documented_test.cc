@@ -168,7 +168,7 @@ TEST(Manual, ShowsTheExamplePlugins) {
   const std::string page = read_file(source_directory() / "docs/plugins.md");
   for (const char *file :
        {"plugin/phi_six.cc", "plugin/CMakeLists.txt", "plugin_kinds/wave_packet.cc",
-        "plugin_kinds/midpoint.cc", "plugin_kinds/crossings.cc", "plugin_kinds/horn.cc"})
+        "plugin_kinds/midpoint.cc", "plugin_kinds/crossings.cc", "plugin_kinds/horn.cc", "program/breather.cc"})
     EXPECT_TRUE(page.find(read_file(source_directory() / "examples" / file)) != std::string::npos)
         << file;
 }
@@ -190,6 +190,26 @@ TEST(OutsidePlugin, MayBeOfAnyKind) {
   expect_clean_run({"horn.prm", "--set", "Output/Formats=none"}, folder);
   EXPECT_NEAR(read_columns(folder.path() / "output/horn/diagnostics.csv").at("area")[0],
               4 * std::sinh(1), 1e-8);
+
+  folder.write("chain.prm", read_file(source_directory() / "examples/plugin_kinds/chain.prm"));
+  for (const auto &changes : std::vector<std::vector<std::string>>{
+           {},
+           {"--set", "Time stepping/Name=Gautschi composition"},
+           {"--set", "Domain/Geometry=Radial", "--set", "Domain/Lower=0.5", "--set",
+            "Domain/Boundary conditions=inner: u_n = 0; outer: u_n + u = 0"}}) {
+    std::vector<std::string> arguments{"chain.prm", "--set", "Output/Formats=none"};
+    arguments.insert(arguments.end(), changes.begin(), changes.end());
+    const Ended chain = run_trigwave(arguments, folder.path());
+    EXPECT_THAT(chain.out, ContainsRegex(" 161 .* (1.9[5-9]|2.0[0-5]) ")) << chain.err;
+  }
+}
+
+TEST(OutsideProgram, GetsItsResultsInMemoryAndWritesNothing) {
+  const ScratchFolder folder;
+  const Ended ended = Process({build_directory() / "tests/breather"}, folder.path()).wait();
+  EXPECT_EQ(ended.exit_code, 0) << ended.err;
+  EXPECT_THAT(ended.out, ContainsRegex("t = 10: .*error: [0-9.]+e-(09|1)"));
+  EXPECT_TRUE(fs::is_empty(folder.path()));
 }
 
 std::string example_plugin() { return read_file(build_directory() / "tests/libphi_six.so"); }

@@ -96,7 +96,8 @@ TEST(Meshes, MeetTheTolerance) {
 }
 
 TEST(Meshes, HangingNodesKeepTheEnergyWithEveryIntegrator) {
-  for (const auto &[name, entry] : Integrator::Registry::entries()) {
+  for (const Values &scheme : integrators_for(pulse)) {
+    const std::string &name = scheme.at("Time stepping/Name");
     Experiment experiment(by_hand(with(pulse, {{end_time, "0.1"}}), name, 0.001));
     ASSERT_FALSE(experiment.simulation.layout().grid.mesh->constraints.empty());
     const double first = experiment.simulation.observe().invariants.at(0);
@@ -285,7 +286,7 @@ TEST(Meshes, ThreadsChangeNoBit) {
     const ScratchFolder folder;
     const Values values =
         by_hand(with(pulse, {{refinements, "4"}, {end_time, "0.001"}}), "Leapfrog", 1e-4);
-    RunOptions options;
+    SolveOptions options;
     options.threads = threads;
     return run_file(write_case(folder, values), folder.path() / "out", {}, options)
         .solution.value()

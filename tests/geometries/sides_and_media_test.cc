@@ -1,7 +1,7 @@
 // Conditions for each side, jumps and varying media on boxes, against exact solutions.
-#include "core/region.h"
 #include "support/refusal.h"
 #include "typed_runs.h"
+#include <trigwave/sides.h>
 
 #include <numbers>
 
@@ -111,13 +111,11 @@ TEST(Sides, DriveAComplexField) {
 TEST(Sides, DataInTimeCostsNoIntegratorItsOrder) {
   const Values values = with(on_lines.at("FieldsWithDifferentSides"),
                              {{"Discretization/Points", "7"},
-                              {elements + "Degree", "3"},
-                              {"Time stepping/Exponential Adams/Order", "4"}});
-  for (const auto &[name, entry] : Integrator::Registry::entries()) {
+                              {elements + "Degree", "3"}});
+  for (const Values &scheme : integrators_for(values, 4)) {
+    const std::string &name = scheme.at("Time stepping/Name");
     SCOPED_TRACE(name);
-    Values own = values;
-    if (name != "Exponential Adams")
-      own.erase("Time stepping/Exponential Adams/Order");
+    const Values own = with(values, scheme);
     Experiment coarse(by_hand(own, name, 0.004));
     const Vector a = coarse.finish().unknowns[0], b = solve(by_hand(own, name, 0.002)).unknowns[0],
                  c = solve(by_hand(own, name, 0.001)).unknowns[0];
@@ -132,19 +130,15 @@ TEST(Sides, DataInTimeCostsNoIntegratorItsOrder) {
 TEST(Sides, NorWhereStepsAndCellsShrinkTogether) {
   const Values values = with(on_lines.at("MovingWalls"),
                              {{conditions, "left: u = -sin(3*t); right: u_n = 3*cos(3 - 3*t)"}});
-  for (const auto &[name, entry] : Integrator::Registry::entries()) {
+  // The stages of a Runge-Kutta method are of first order, which limits it to 2 at such a wall.
+  for (const auto &[name, order] : {std::pair{"Gautschi", 2}, {"Gautschi composition", 4}, {"Exponential Adams", 4},
+       {"ETDRK4", 4}, {"Splitting", 2}, {"Crank-Nicolson", 2}, {"Leapfrog", 2}, {"Runge-Kutta", 2}}) {
     const auto error = [&, &integrator = name](int cells) {
       return solve(by_hand(with(values, {{"Discretization/Points", text(3 * cells + 1)}}),
                            integrator, 0.1 / cells))
           .error.value();
     };
-    const int order =
-        std::min(Experiment(by_hand(with(values, {{"Discretization/Points", "7"}}), name, 0.01))
-                     .simulation.integrator()
-                     .order(),
-                 4);
-    // The stages of a Runge-Kutta method are of first order, which limits it to 2 at such a wall.
-    EXPECT_GT(std::log2(error(8) / error(16)), (name == "Runge-Kutta" ? 2 : order) - 0.3) << name;
+    EXPECT_GT(std::log2(error(8) / error(16)), order - 0.3) << name;
   }
 }
 
@@ -169,13 +163,13 @@ TEST(Sides, ASpringKeepsTheEnergyWithItsOwn) {
 }
 
 TEST(Sides, AWallIsShakenFromRest) {
-  const Outcome outcome = run(typed("u_tt = u_xx", "u = 0",
-                                    between("0", "1",
-                                            {{"Domain/Boundary", "Dirichlet"},
-                                             {conditions, "left: u = sin(2*pi*t)"},
-                                             {end_time, "0.75"},
-                                             {"Output/Probes", "0; 0.5; 0.9"},
-                                             {"Accuracy/Tolerance", "1e-2"}})));
+  const Result outcome = run(typed("u_tt = u_xx", "u = 0",
+                                   between("0", "1",
+                                           {{"Domain/Boundary", "Dirichlet"},
+                                            {conditions, "left: u = sin(2*pi*t)"},
+                                            {end_time, "0.75"},
+                                            {"Output/Probes", "0; 0.5; 0.9"},
+                                            {"Accuracy/Tolerance", "1e-2"}})));
   EXPECT_NEAR(outcome.probes.at(0).second, -1, 1e-14);
   EXPECT_NEAR(outcome.probes.at(1).second, 1, 1e-2);
   EXPECT_NEAR(outcome.probes.at(2).second, 0, 1e-2);
@@ -226,8 +220,8 @@ TEST(Media, ASeriesAndElementsAgreeOnASmoothOne) {
   const Values values =
       typed("(2 + sin(x))*u_tt = div((2 + cos(x))*grad(u)) - u^3", "u = exp(cos(x))",
             between("-pi", "pi", {{"Output/Probes", "0.3"}, {"Accuracy/Tolerance", "1e-7"}}));
-  const Outcome series = run(values),
-                cells = run(with(values, {{"Discretization/Name", "Finite element"}}));
+  const Result series = run(values),
+               cells = run(with(values, {{"Discretization/Name", "Finite element"}}));
   EXPECT_EQ(series.summary.discretization, "Fourier");
   EXPECT_NEAR(series.probes.at(0).second, cells.probes.at(0).second, 2e-7);
   EXPECT_LE(cells.summary.invariants.at(0).largest_drift, 1e-6);

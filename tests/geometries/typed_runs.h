@@ -1,7 +1,7 @@
 // Typed equations on any domain, in a few words.
 #pragma once
 
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 #include "support/results.h"
 #include "support/runs.h"
 
@@ -49,7 +49,7 @@ inline std::filesystem::path write_case(const ScratchFolder &folder, const Value
   return folder.write("case.prm", lines);
 }
 
-inline Outcome run(const Values &values) {
+inline Result run(const Values &values) {
   const ScratchFolder folder;
   return run_file(write_case(folder, values), folder.path() / "out");
 }

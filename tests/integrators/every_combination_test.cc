@@ -124,6 +124,17 @@ std::vector<Variant> runge_kutta_methods() {
   return methods;
 }
 
+/// The registered integrators that take a system. The others must refuse it.
+std::vector<Variant> integrators_for(System &system) {
+  std::vector<Variant> willing;
+  for (const Variant &scheme : registered<Integrator>())
+    if (make_plugin<Integrator>(scheme)->objection(system))
+      EXPECT_THROW(Trial(scheme, system, 0.01), InputError) << scheme;
+    else
+      willing.push_back(scheme);
+  return willing;
+}
+
 constexpr double duration = 2;
 
 /// Halves the step until the change nears round-off, and checks the order of the last two changes
@@ -162,7 +173,7 @@ TEST(EveryCombination, ShowsTheIntegratorsOrder) {
                                        equations_with(true, 0.7, 0.5)}) {
       System system(equations, *space);
       const Vector reference = reference_solution(system);
-      for (const Variant &scheme : registered<Integrator>()) {
+      for (const Variant &scheme : integrators_for(system)) {
         SCOPED_TRACE(::testing::Message()
                      << scheme << "on " << discretization << "with drift " << equations.drift
                      << ", damping " << equations.strongest);
@@ -188,7 +199,7 @@ TEST(EveryCombination, GoesOnFromItsHistoryWithTheSameBits) {
   for (const Variant &discretization : registered<Discretization>()) {
     const auto space = make_space(discretization, {{0, 2 * pi}}, {18});
     System system(equations, *space);
-    for (const Variant &scheme : registered<Integrator>())
+    for (const Variant &scheme : integrators_for(system))
       for (const int steps : {1, 14}) {
         Trial unbroken(scheme, system, 0.02);
         unbroken.start().advance(steps).solution();
@@ -236,7 +247,7 @@ TEST(StabilityLimit, HoldsForEveryIntegratorUnderStrongDamping) {
   Equations equations = equations_with(false, 0.5, 20);
   equations.ripple = 0;
   System system(equations, *space);
-  std::vector<Variant> schemes = registered<Integrator>();
+  std::vector<Variant> schemes = integrators_for(system);
   for (int order = 2; order <= 12; ++order)
     schemes.push_back({"Exponential Adams", "Order", std::to_string(order)});
   for (const Variant &scheme : schemes) {

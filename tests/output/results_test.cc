@@ -27,7 +27,7 @@ double breather_magnitude(double x, double t) {
 }
 
 TEST_F(Results, HoldTheSolutionAtItsTimesAndPlaces) {
-  const Outcome outcome =
+  const Result outcome =
       run_file(file, out, {"Output/Formats=hdf5, csv", "Output/Probes=0; 1.2345"});
   const Arrays solution = read_datasets(out / "solution.h5");
   ASSERT_THAT(solution, ElementsAre(Key("time"), Key("u"), Key("u_t"), Key("x")));
@@ -149,11 +149,11 @@ TEST_F(Results, SayWhenDampingChangesTheEnergyOfABeam) {
 }
 
 TEST_F(Results, TheirParametersRepeatTheRun) {
-  const Outcome first = run_file(file, out,
-                                 {"Discretization/Points=auto", "Time stepping/Step size=auto",
-                                  "Time stepping/Name=auto", "Output/Interval=auto"});
+  const Result first = run_file(file, out,
+                                {"Discretization/Points=auto", "Time stepping/Step size=auto",
+                                 "Time stepping/Name=auto", "Output/Interval=auto"});
   EXPECT_LE(first.summary.error.value(), 1e-6);
-  const Outcome second = run_file(out / "parameters.prm", out);
+  const Result second = run_file(out / "parameters.prm", out);
   EXPECT_FALSE(second.summary.tolerance) << "nothing is left on auto";
   EXPECT_EQ(read_datasets(out / "solution.h5"), read_datasets(out / "previous-1/solution.h5"));
 }
@@ -186,7 +186,7 @@ TEST_F(Results, OfABlowUpEndWithTheLastFiniteSnapshot) {
                                           "Time stepping/Step size=0.001",
                                           "Output/Interval=0.3",
                                           "Output/Probes=0"};
-  const Outcome outcome = run_file(file, out, focusing);
+  const Result outcome = run_file(file, out, focusing);
   EXPECT_EQ(outcome.summary.status, Status::blow_up);
   EXPECT_NEAR(outcome.summary.time, 1, 0.02);
   EXPECT_FALSE(outcome.solution);

@@ -64,14 +64,21 @@ protected:
   bool is_general = false;
 };
 
+/// A scheme may only fail where it has warned of the step.
+bool is_stable(const Values &values) {
+  const Summary summary = solved(values).summary;
+  const bool has_failed = summary.status == Status::blow_up;
+  EXPECT_TRUE(!has_failed || Experiment(values).simulation.warning_about_step());
+  return !has_failed;
+}
+
 TEST_P(ExactSolution, IsApproachedAtTheOrderOfEachScheme) {
-  for (const auto &[name, entry] : Integrator::Registry::entries()) {
-    Values values = with(physics, numerics("1024", name, 0.02));
-    if (name == "Exponential Adams" || name == "Gautschi composition") // else round-off is reached
-      values["Time stepping/" + name + "/Order"] = "4";
-    if (is_general && (name.starts_with("Gautschi") || name == "Leapfrog" || name == "Runge-Kutta"))
-      continue; // they object, or need far shorter steps; tests/equations has their orders
+  for (const Values &scheme : integrators_for(physics, 4)) { // a higher order reaches round-off
+    const std::string &name = scheme.at("Time stepping/Name");
+    const Values values = with(with(physics, scheme), numerics("1024", name, 0.02));
     Experiment coarse(values);
+    if (is_general && !is_stable(values))
+      continue; // dispersion asks for far shorter steps; tests/equations has its order
     const double ratio = coarse.finish().error.value() /
                          solve(with(values, numerics("1024", name, 0.01))).error.value();
     EXPECT_NEAR(std::log2(ratio), coarse.the_case.make_integrator(coarse.numerics)->order(), 0.3)

@@ -32,14 +32,14 @@ end
 )");
 }
 
-Outcome run_file(const fs::path &file, const fs::path &directory,
-                 const std::vector<std::string> &overrides, RunOptions options) {
+Result run_file(const fs::path &file, const fs::path &directory,
+                const std::vector<std::string> &overrides, SolveOptions options) {
   options.quiet = true;
   return run_case(load_cases(file, overrides).at(0), directory, options);
 }
 
-Outcome resume_file(const fs::path &file, const fs::path &directory,
-                    const std::vector<std::string> &overrides) {
+Result resume_file(const fs::path &file, const fs::path &directory,
+                   const std::vector<std::string> &overrides) {
   return run_file(file, directory, overrides, {.resume = true});
 }
 

@@ -1,7 +1,7 @@
 // Whole runs inside the test's process, and the files that they leave.
 #pragma once
 
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 #include "support/paths.h"
 
 #include <map>
@@ -12,12 +12,12 @@ namespace trigwave::testing {
 std::filesystem::path write_small_case(const ScratchFolder &folder);
 
 /// run_case() for the file's only case.
-Outcome run_file(const std::filesystem::path &file, const std::filesystem::path &directory,
-                 const std::vector<std::string> &overrides = {}, RunOptions options = {});
+Result run_file(const std::filesystem::path &file, const std::filesystem::path &directory,
+                const std::vector<std::string> &overrides = {}, SolveOptions options = {});
 
 /// The same with --resume.
-Outcome resume_file(const std::filesystem::path &file, const std::filesystem::path &directory,
-                    const std::vector<std::string> &overrides = {});
+Result resume_file(const std::filesystem::path &file, const std::filesystem::path &directory,
+                   const std::vector<std::string> &overrides = {});
 
 /// Arrays of numbers by name.
 using Arrays = std::map<std::string, std::vector<double>>;

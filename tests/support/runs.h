@@ -3,7 +3,9 @@
 
 #include "runner/simulation/simulation.h"
 
-#include <map>
+#include <trigwave/solve.h>
+
+#include <trigwave/solve.h>
 
 namespace trigwave::testing {
 
@@ -15,8 +17,6 @@ Values with(Values base, const Values &changes);
 
 /// A number as a parameter's value, with all its digits.
 std::string text(double number);
-
-Parameters make_parameters(const Values &values);
 
 /// A case whose points, integrator and step are given, ready to step.
 struct Experiment {
@@ -35,5 +35,18 @@ struct Experiment {
 
 /// The last snapshot of such a case.
 Snapshot solve(const Values &values);
+
+/// solve() in memory and without a word.
+Result solved(const Values &values);
+
+/// The same for a file of tests/cases/, such as "form/slow_clock".
+Result solved_case(const std::string &name, const std::vector<std::string> &overrides = {});
+
+/// The registered integrators that take a case, each as the values that select it. One that is of
+/// a higher order than `most`, and has an Order, is set to that. Those that object must refuse.
+std::vector<Values> integrators_for(const Values &values, int most = 100);
+
+/// The registered discretizations that take its domain.
+std::vector<std::string> discretizations_for(const Values &values);
 
 } // namespace trigwave::testing

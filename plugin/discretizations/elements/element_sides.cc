@@ -24,23 +24,26 @@ void append_inner_place(const CellQuadrature &cell, std::size_t q, std::array<Ve
 
 } // namespace
 
-const Vector &ElementSides::Part::evaluate(const FormulaProgram &formula, double t) const {
+const Vector &ElementSides::Part::evaluate(const Condition::Kernel &formula, double t) const {
   for_each_batch(places, t, [&](const Points &at) {
-    formula.run(Batch{at, std::array<const double *, 1>{&inputs[at.first]}},
-                std::array{&values[at.first]});
+    const std::array<const double *, 1> field{&inputs[at.first]};
+    const InputPointers outwards(normals, at);
+    Batch batch{at, field};
+    batch.derivatives = outwards;
+    formula(batch, &values[at.first]);
   });
   return values;
 }
 
 ElementSides::ElementSides(const Region &whole, std::size_t number, const Mesh &cells)
-    : domain(whole), field(number), mesh(cells), lifted(mesh.extended_size()) {
-  const std::vector<WaveField> waves = domain.problem->wave_fields();
+    : Sides(whole), field(number), mesh(cells), lifted(mesh.extended_size()) {
+  const std::vector<WaveField> waves = region.problem->wave_fields();
   has_medium = field < waves.size() && waves[field].has_medium;
-  for (const Condition &condition : domain.fields[field].conditions) {
+  for (const Condition &condition : region.fields[field].conditions) {
     parts.emplace_back().condition = &condition;
     has_moving_wall = has_moving_wall || (condition.is_wall() && condition.drives());
-    has_data = has_data || (condition.drives() && !condition.reads_field());
-    has_feedback = has_feedback || condition.reads_field();
+    has_data = has_data || (condition.drives() && !condition.reads_field);
+    has_feedback = has_feedback || condition.reads_field;
   }
   find_faces();
   find_walls();
@@ -49,7 +52,7 @@ ElementSides::ElementSides(const Region &whole, std::size_t number, const Mesh &
   for (Part &part : parts) {
     part.values = part.inputs = part.first_values = Vector(part.nodes.size());
     if (part.condition->is_wall() && part.condition->g)
-      part.first_values = finite(part, *part.condition->g);
+      part.first_values = finite(part, part.condition->g);
   }
 }
 
@@ -65,10 +68,12 @@ void ElementSides::find_faces() {
         continue;
       const auto &normal = cell.inverse[q].entries[face.direction];
       part.nodes.push_back(mesh.nodes_of(face.cell)[q]);
-      part.weights.push_back(cell.weights[q] / cell.rule.weights[0] *
-                             std::hypot(normal[0], normal[1], normal[2]));
-      for (int d = 0; d < 3; ++d)
+      const double length = std::hypot(normal[0], normal[1], normal[2]);
+      part.weights.push_back(cell.weights[q] / cell.rule.weights[0] * length);
+      for (int d = 0; d < 3; ++d) {
         part.places[d].push_back(cell.places[d][q]);
+        part.normals[d].push_back((face.end == 0 ? -1 : 1) * normal[d] / length);
+      }
       append_inner_place(cell, q, inside[face.part]);
     }
   }
@@ -77,10 +82,11 @@ void ElementSides::find_faces() {
     Vector a(part.nodes.size(), 1), rho = a;
     if (has_medium)
       evaluate_medium(inside[number], a, rho);
-    for (std::size_t i = 0; i < a.size(); ++i) {
+    for (std::size_t i = 0; i < a.size(); ++i)
       part.weights[i] *= a[i];
-      part.slownesses.push_back(std::sqrt(rho[i] / a[i]));
-    }
+    if (part.condition->damps()) // δ may follow the medium
+      part.deltas =
+          finite({.places = inside[number], .values = a, .inputs = a}, part.condition->delta);
   }
 }
 
@@ -161,20 +167,20 @@ void ElementSides::find_interfaces() {
 void ElementSides::evaluate_medium(const Places &places, Vector &a, Vector &rho) const {
   a.resize(places[0].size());
   rho.resize(a.size());
-  for_each_batch(places, domain.start_time, [&](const Points &at) {
-    domain.problem->medium(at, field, &a[at.first], &rho[at.first]);
+  for_each_batch(places, region.start_time, [&](const Points &at) {
+    region.problem->medium(at, field, &a[at.first], &rho[at.first]);
   });
   const auto is_bad = [](double value) { return !(value > 0) || std::isinf(value); };
   if (mesh.ranks.any(std::ranges::any_of(a, is_bad) || std::ranges::any_of(rho, is_bad)))
     throw InputError(fmt::format("the medium of {} is not positive and finite all over the domain",
-                                 domain.problem->field_names()[field]),
+                                 region.problem->field_names()[field]),
                      "check the factors of its second derivatives");
 }
 
-const Vector &ElementSides::finite(const Part &part, const FormulaProgram &formula) const {
-  if (mesh.ranks.any(std::isinf(largest_magnitude(part.evaluate(formula, domain.start_time)))))
+const Vector &ElementSides::finite(const Part &part, const Condition::Kernel &formula) const {
+  if (mesh.ranks.any(std::isinf(largest_magnitude(part.evaluate(formula, region.start_time)))))
     throw InputError(fmt::format("a boundary condition on {} is not finite at the start",
-                                 domain.problem->field_names()[field]),
+                                 region.problem->field_names()[field]),
                      "write it so that it has a value all over its side");
   return part.values;
 }
@@ -188,7 +194,7 @@ ElementLaplacian::Definition ElementSides::definition(const LineRule &rule) cons
       result.walls.insert(result.walls.end(), part.nodes.begin(), part.nodes.end());
     if (!part.condition->alpha)
       continue;
-    const Vector &alpha = finite(part, *part.condition->alpha);
+    const Vector &alpha = finite(part, part.condition->alpha);
     for (std::size_t i = 0; i < alpha.size(); ++i)
       if (alpha[i] > 0)
         result.springs.emplace_back(part.nodes[i], alpha[i] * part.weights[i]);
@@ -208,7 +214,7 @@ void ElementSides::set_walls(Vector &values) const {
 }
 
 // Any function ℓ₀ with those values will do for a start: the harmonic one is ℓ₀ − Δ⁻¹Δℓ₀.
-Vector ElementSides::harmonic_extension(const Vector &values) const {
+std::optional<Vector> ElementSides::harmonic_extension(const Vector &values) const {
   Vector first(mesh.extended_size());
   for (const Part &part : parts)
     if (part.condition->is_wall())
@@ -217,7 +223,7 @@ Vector ElementSides::harmonic_extension(const Vector &values) const {
   mesh.fetch_ghosts(first);
   mesh.distribute(first);
   for (const Mesh::Constraint &constraint : mesh.constraints)
-    first[constraint.node] += domain.fields[field].jump;
+    first[constraint.node] += region.fields[field].jump;
 
   Vector rest(mesh.own_nodes);
   laplacian->add_divided_by_mass(rest, 1, laplacian->stiffness_times(first.data()));
@@ -234,7 +240,7 @@ void ElementSides::lift_motion(double t, bool is_velocity) const {
   for (const Part &part : parts) {
     if (!part.condition->is_wall() || !part.condition->drives())
       continue;
-    const Vector &now = part.evaluate(is_velocity ? *part.condition->g_t : *part.condition->g, t);
+    const Vector &now = part.evaluate(is_velocity ? part.condition->g_t : part.condition->g, t);
     for (std::size_t i = 0; i < now.size(); ++i)
       lifted[part.nodes[i]] = now[i] - (is_velocity ? 0 : part.first_values[i]);
   }
@@ -252,9 +258,9 @@ void ElementSides::add_motion(double t, bool is_velocity, Vector &values) const 
 void ElementSides::subtract_fluxes(double t, bool of_field, Vector &integrals) const {
   for (const Part &part : parts) {
     const Condition &condition = *part.condition;
-    if (condition.is_wall() || !condition.drives() || condition.reads_field() != of_field)
+    if (condition.is_wall() || !condition.drives() || condition.reads_field != of_field)
       continue;
-    const Vector &flux = part.evaluate(*condition.g, t);
+    const Vector &flux = part.evaluate(condition.g, t);
     for (std::size_t i = 0; i < flux.size(); ++i)
       integrals[part.nodes[i]] -= part.weights[i] * flux[i];
   }
@@ -285,24 +291,17 @@ void ElementSides::add_feedback(double t, const Vector &coefficients, const Vect
   laplacian->add_divided_by_mass(out, -factor, lifted);
 }
 
-Vector ElementSides::damping(double speed_squared) const {
-  if (std::ranges::none_of(domain.fields[field].conditions, &Condition::damps))
-    return {};
-  Vector integrals(mesh.extended_size()), gamma(mesh.own_nodes);
-  for (const Part &part : parts) {
-    if (!part.condition->damps())
-      continue;
-    const bool is_outgoing = part.condition->is_outgoing;
-    const Vector &delta = is_outgoing ? part.slownesses : finite(part, *part.condition->delta);
-    for (std::size_t i = 0; i < delta.size(); ++i)
-      integrals[part.nodes[i]] +=
-          (is_outgoing ? std::sqrt(speed_squared) : speed_squared) * part.weights[i] * delta[i];
-  }
-  laplacian->add_divided_by_mass(gamma, 1, integrals);
-  return gamma;
+void ElementSides::add_damping(double speed_squared, Vector &gamma) const {
+  if (std::ranges::none_of(region.conditions(field), &Condition::damps))
+    return;
+  Vector integrals(mesh.extended_size());
+  for (const Part &part : parts)
+    for (std::size_t i = 0; i < part.deltas.size(); ++i)
+      integrals[part.nodes[i]] += part.weights[i] * part.deltas[i];
+  laplacian->add_divided_by_mass(gamma, speed_squared, integrals);
 }
 
-double ElementSides::stiffness_energy(const Vector &values) const {
+std::optional<double> ElementSides::stiffness_energy(const Vector &values) const {
   const Vector extended = mesh.extend(values);
   const Vector &forces = laplacian->stiffness_times(extended.data());
   return mesh.ranks.sum(std::inner_product(extended.begin(), extended.end(), forces.begin(), 0.0));

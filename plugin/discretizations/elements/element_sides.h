@@ -1,8 +1,9 @@
 // One field's medium and boundary conditions on a mesh.
 #pragma once
 
-#include "core/sides.h"
 #include "discretizations/elements/element_laplacian.h"
+
+#include <trigwave/sides.h>
 
 namespace trigwave {
 
@@ -17,16 +18,15 @@ public:
   /// The operator of that definition, which all that follows needs.
   const ElementLaplacian *laplacian = nullptr;
 
-  const Region &region() const override { return domain; }
   void set_walls(Vector &values) const override;
-  Vector harmonic_extension(const Vector &values) const override;
+  std::optional<Vector> harmonic_extension(const Vector &values) const override;
   void add_motion(double t, bool is_velocity, Vector &values) const override;
   void add_data(double t, double factor, Vector &out) const override;
   void add_feedback(double t, const Vector &coefficients, const Vector &harmonic, double factor,
                     Vector &out) const override;
-  Vector damping(double speed_squared) const override;
-  double stiffness_energy(const Vector &values) const override;
-  const Vector &masses() const override { return laplacian->masses(); }
+  void add_damping(double speed_squared, Vector &gamma) const override;
+  std::optional<double> stiffness_energy(const Vector &values) const override;
+  const Vector *masses() const override { return &laplacian->masses(); }
 
 private:
   using Places = std::array<Vector, 3>;
@@ -35,12 +35,12 @@ private:
   struct Part {
     const Condition *condition = nullptr;
     std::vector<Mesh::Node> nodes;
-    Places places;
-    Vector weights, slownesses; ///< a dS, and √(ρ/a)
-    Vector first_values;        ///< of g
+    Places places, normals;
+    Vector weights, deltas; ///< a dS, and δ
+    Vector first_values;    ///< of g
     mutable Vector values, inputs;
 
-    const Vector &evaluate(const FormulaProgram &formula, double t) const;
+    const Vector &evaluate(const Condition::Kernel &formula, double t) const;
   };
 
   void find_faces();
@@ -48,11 +48,10 @@ private:
   void find_interfaces();
   Places inner_places(const LineRule &rule, Vector *weights = nullptr) const;
   void evaluate_medium(const Places &places, Vector &a, Vector &rho) const;
-  const Vector &finite(const Part &part, const FormulaProgram &formula) const;
+  const Vector &finite(const Part &part, const Condition::Kernel &formula) const;
   void lift_motion(double t, bool is_velocity) const;
   void subtract_fluxes(double t, bool of_field, Vector &integrals) const;
 
-  const Region &domain;
   std::size_t field;
   const Mesh &mesh;
   bool has_medium, has_moving_wall = false, has_data = false, has_feedback = false;

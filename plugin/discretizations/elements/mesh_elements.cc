@@ -4,6 +4,7 @@
 #include "discretizations/elements/refined_mesh.h"
 #include "discretizations/stencils/polynomial_matrix.h"
 #include "numerics/mesh/tensor_mesh.h"
+#include "parameters/parameter_tree.h"
 #include "parameters/with_place.h"
 #include "platform/memory.h"
 
@@ -57,7 +58,7 @@ void constrain_seam(const Grid &grid, Mesh &mesh) {
 }
 
 /// The fields that have one Laplacian. The first such set owns the others.
-class MeshElements final : public Discretization, public HasSides {
+class MeshElements final : public Discretization {
 public:
   MeshElements(const Parameters &parameters, Domain whole) : shared(std::make_shared<Shared>()) {
     shared->domain = std::move(whole);
@@ -75,7 +76,7 @@ public:
       return;
     shared->refinement.locally = static_cast<int>(parameters.integer("Local refinements"));
     shared->refinement.is_wanted = with_place(parameters, "Refine where", [&](const auto &text) {
-      Symbols symbols = Symbols::in_space(region.dimension, region.constants);
+      Symbols symbols = Symbols::in_space(region.dimension, parameters.tree().constants_in_force());
       symbols.variables.erase("t");
       const Expression condition = parse_expression(text);
       check_names(condition, symbols.names());
@@ -235,7 +236,7 @@ private:
                                      2e9) /
                             std::pow(shared->degree + 1, region.dimension);
     auto mesh = std::make_shared<Mesh>(refined_mesh(region, refinement, shared->degree, ranks));
-    mesh->radial_dimension = region.geometry->radial_dimension();
+    mesh->radial_dimension = region.radial_dimension;
     if (has_centre())
       constrain_centre(*mesh);
     mesh->complete();
@@ -261,7 +262,7 @@ private:
       throw InputError("finite elements cannot number so many nodes on this domain",
                        "use fewer points");
     auto mesh = std::make_shared<Mesh>(tensor_mesh(box));
-    mesh->radial_dimension = region.geometry->radial_dimension();
+    mesh->radial_dimension = region.radial_dimension;
     if (has_centre())
       constrain_centre(*mesh);
     if (region.has_jump())
@@ -273,7 +274,7 @@ private:
   }
 
   bool has_centre() const {
-    return shared->domain.region->geometry->radial_dimension() > 1 && shared->domain[0].lower == 0;
+    return shared->domain.region->radial_dimension > 1 && shared->domain[0].lower == 0;
   }
 
   std::shared_ptr<Shared> shared;

@@ -1,8 +1,10 @@
 // From a geometry's coarse cells to a mesh of spectral elements, by deal.II.
 #pragma once
 
-#include "core/region.h"
+#include "formulas/program.h"
 #include "numerics/mesh/mesh.h"
+
+#include <trigwave/sides.h>
 
 namespace trigwave {
 

@@ -27,7 +27,10 @@ const FormulaFunction &function_at(const ex &index) {
 unsigned call_serial();
 
 ex evaluate_call(const ex &index, const ex &a, const ex &b) {
-  if (is_a<numeric>(a) && is_a<numeric>(b))
+  const std::string_view name = function_at(index).name;
+  if (name == "when" && is_a<numeric>(a))
+    return a.is_zero() ? 0 : b;
+  if (is_a<numeric>(a) && is_a<numeric>(b) && name != "undefined")
     return rational(
         function_at(index)(ex_to<numeric>(a).to_double(), ex_to<numeric>(b).to_double()));
   return GiNaC::function(call_serial(), index, a, b).hold();
@@ -107,14 +110,25 @@ Converted convert(const Expression &node, const Meaning &meaning) {
   if (node.kind == Kind::number)
     return {{rational(node.value)}};
   if (node.kind == Kind::name)
-    return {meaning(node.name, {})};
+    return {node.name == imaginary_unit ? Complex{0, 1} : meaning(node.name, {})};
   if (node.kind == Kind::power)
     return raise(convert(node.operands[0], meaning), convert(node.operands[1], meaning).value);
 
   std::vector<Complex> operands;
   int degree = 0;
   for (const Expression &operand : node.operands) {
-    const auto [value, own_degree, square] = convert(operand, meaning);
+    // The first operand of these decides whether the second counts, which may be undefined if not.
+    const bool is_branch =
+        !operands.empty() && (node.name == "when" || node.name.starts_with("logical_"));
+    Converted converted{{call("undefined", 0)}};
+    if (!is_branch ||
+        (is_a<numeric>(operands[0].re) && operands[0].re.is_zero() == (node.name == "logical_or")))
+      converted = convert(operand, meaning);
+    else if (is_a<numeric>(operands[0].re))
+      converted = {{0}};
+    else
+      stays_finite([&] { converted = convert(operand, meaning); });
+    const auto &[value, own_degree, square] = converted;
     degree = node.kind == Kind::product ? degree + own_degree : std::max(degree, own_degree);
     check_degree(degree);
     require_short(value.im);
@@ -156,6 +170,10 @@ double expanded_size(const ex &expression) {
     for (const ex &operand : expression)
       size = is_sum ? size + expanded_size(operand) : size * expanded_size(operand);
   return size;
+}
+
+ex expanded_if_small(const ex &expression) {
+  return expanded_size(expression) <= most_terms ? expression.expand() : expression;
 }
 
 } // namespace
@@ -215,8 +233,43 @@ ex derivative(const ex &expression, const ex &symbol) {
   return expression.diff(ex_to<GiNaC::symbol>(symbol));
 }
 
-ex expanded_if_small(const ex &expression) {
-  return expanded_size(expression) <= most_terms ? expression.expand() : expression;
+bool cancels(const ex &expression) { return expanded_if_small(expression).is_zero(); }
+
+ex distributed(const ex &expression) {
+  GiNaC::exvector terms;
+  for (const ex &term : terms_of(expression)) {
+    const GiNaC::exvector factors = factors_of(term);
+    const auto is_sum = [](const ex &factor) { return is_a<GiNaC::add>(factor); };
+    const auto sum = std::ranges::find_if(factors, is_sum);
+    if (std::ranges::count_if(factors, is_sum) != 1) {
+      terms.push_back(term);
+      continue;
+    }
+    for (const ex &summand : *sum)
+      terms.push_back(distributed(term / *sum * summand));
+  }
+  return GiNaC::add(terms);
+}
+
+ex multiplied_out(const ex &expression, const ex &u) {
+  struct Hiding : GiNaC::map_function {
+    ex operator()(const ex &part) override {
+      const bool is_open = is_a<GiNaC::add>(part) || is_a<GiNaC::mul>(part) ||
+                           (is_a<GiNaC::power>(part) && part.op(1) > 0 && part.op(1) <= 4);
+      if (part.nops() == 0 || (is_a<GiNaC::power>(part) && part.op(0).nops() == 0))
+        return part;
+      if (is_open && part.has(variable))
+        return part.map(*this);
+      const ex stand_in = stand_ins.emplace(part, GiNaC::symbol()).first->second;
+      hidden[stand_in] = part;
+      return stand_in;
+    }
+    ex variable;
+    GiNaC::exmap stand_ins, hidden;
+  } hide;
+  hide.variable = u;
+  const ex sum = expanded_if_small(hide(expression));
+  return sum.subs(hide.hidden, GiNaC::subs_options::no_pattern);
 }
 
 GiNaC::exvector terms_of(const ex &sum) {

@@ -47,14 +47,12 @@ struct Complex {
   bool is_real() const { return im.is_zero(); }
 };
 
+Complex exactly(std::complex<double> value);
 Complex operator*(const Complex &a, const Complex &b);
 Complex inverse(const Complex &z);
 
 /// Throws an InputError for a function that takes no complex argument.
 Complex complex_call(const FormulaFunction &function, const Complex &a, const Complex &b);
-
-/// What from_formula() knows besides the functions.
-inline const std::vector<std::string> complex_operators{"conj", "real", "imag", "arg"};
 
 /// What a name stands for or, with arguments, a call that is not to a function.
 using Meaning = std::function<Complex(const std::string &name, std::span<const Complex> arguments)>;
@@ -74,8 +72,16 @@ Expression to_formula(const ex &expression);
 /// The expression as a user could type it.
 std::string to_text(const ex &expression, int digits = 10);
 
-/// With its products of sums multiplied out, unless that would give very many terms.
-ex expanded_if_small(const ex &expression);
+/// Whether it is zero once multiplied out. That is exact, and is not tried if it would be long.
+bool cancels(const ex &expression);
+
+/// With each product of one sum made a sum of products. Unlike multiplying out a power such as
+/// (x − 100)¹⁶, that loses no more digits than the rounding of the sum's own terms does.
+ex distributed(const ex &expression);
+
+/// As a sum of products in u, unless that would be long. What does not hold u, and any high power
+/// of a sum, stays as it is.
+ex multiplied_out(const ex &expression, const ex &u);
 
 GiNaC::exvector terms_of(const ex &sum);
 GiNaC::exvector factors_of(const ex &product);

@@ -72,7 +72,7 @@ ex integrate_by_quadrature(const ex &integrand, const ex &u) {
 
 Integral integrate_from_zero(const ex &integrand, const ex &u) {
   GiNaC::exvector closed, open;
-  for (const ex &term : terms_of(expanded_if_small(integrand))) {
+  for (const ex &term : terms_of(multiplied_out(integrand, u))) {
     const std::optional<ex> antiderivative = by_substitution(term, u);
     (antiderivative ? closed : open).push_back(antiderivative.value_or(term));
     stays_finite([&] { closed.push_back(-antiderivative.value_or(0).subs(u == 0)); });

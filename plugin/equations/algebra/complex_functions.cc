@@ -30,6 +30,10 @@ const std::map<std::string_view, std::string_view> rules{
 
 } // namespace
 
+Complex exactly(std::complex<double> value) {
+  return {rational(value.real()), rational(value.imag())};
+}
+
 Complex operator*(const Complex &a, const Complex &b) {
   return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }

@@ -13,6 +13,8 @@ std::string to_text(const Expression &node, int digits) {
     const bool is_first = &operand == node.operands.data();
     if (node.kind == Kind::sum)
       text += operand.is_inverted ? (is_first ? "-" : " - ") : (is_first ? "" : " + ");
+    else if (is_first && operand.is_inverted)
+      text += "1/";
     else if (!is_first)
       text += node.kind == Kind::call    ? ", "
               : node.kind == Kind::power ? "^"

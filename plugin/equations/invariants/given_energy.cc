@@ -57,7 +57,7 @@ TypedInvariant read_energy(const std::string &text, const TypedSymbols &symbols,
   ex density;
   try {
     const Complex value = symbols.read(formula);
-    if (!expanded_if_small(value.im).is_zero())
+    if (!cancels(value.im))
       throw Misfit("it must be real: write abs(psi)^2, real(…) or imag(…)");
     density = symbols.by_chain_rule(value.re);
   } catch (const Misfit &misfit) {

@@ -11,7 +11,7 @@ namespace {
 
 using namespace algebra;
 using Part = TypedField::Part;
-using Equations = std::vector<GeneralEquation>;
+using Equations = std::vector<SortedEquation>;
 using Group = std::vector<std::size_t>; ///< of fields
 
 /// The field, and its sign, by which the rate multiplies the equation of field k.
@@ -42,7 +42,7 @@ bool linear_terms_keep(const Group &group, const Equations &equations,
   std::map<std::pair<std::size_t, std::size_t>, Multiplier> form;
   for (const std::size_t k : group) {
     const auto [factor, sign] = multiplier_of(k, symbols);
-    if (adjoint(equations[k].leading) != equations[k].leading)
+    if (adjoint(equations[k].leading) != equations[k].leading || !equations[k].damping.is_zero())
       return false;
     for (const auto &[j, multiplier] : equations[k].linear)
       form[{factor, j}] = sign * multiplier;
@@ -70,8 +70,9 @@ std::optional<ex> quadratic_invariant(const Group &group, const Equations &equat
   return density;
 }
 
-bool keeps_mean(const GeneralEquation &equation) {
-  return std::ranges::all_of(equation.linear,
+bool keeps_mean(const SortedEquation &equation) {
+  return equation.damping.is_zero() &&
+         std::ranges::all_of(equation.linear,
                              [](const auto &term) { return term.second.at_rest().is_zero(); }) &&
          std::ranges::all_of(equation.terms,
                              [](const auto &term) { return term.multiplier.at_rest().is_zero(); });
@@ -147,9 +148,9 @@ bool only_turns_phases(const Equations &equations, const TypedSymbols &symbols,
     turned.insert({{re, cosine * re - sine * im}, {im, sine * re + cosine * im}});
     if (!equations[k].terms.empty())
       unturned.push_back(equations[k].terms[0].value / im); // −V
-    if (std::ranges::count(equations[k].terms, Multiplier(1), &GeneralEquation::Term::multiplier) !=
+    if (std::ranges::count(equations[k].terms, Multiplier(1), &SortedEquation::Term::multiplier) !=
         std::ranges::count(equations[k + 1].terms, Multiplier(1),
-                           &GeneralEquation::Term::multiplier))
+                           &SortedEquation::Term::multiplier))
       return false;
   }
   return symbols.fields.waves < fields.size() &&

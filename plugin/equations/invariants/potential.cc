@@ -157,11 +157,12 @@ TypedInvariant no_energy(const std::string &reason) {
 ex without_driving(const ex &force, const TypedSymbols &symbols) {
   const auto drives = [&](const ex &term) {
     const auto dependence = symbols.dependence_of(term);
-    return dependence.on_time || dependence.on_velocities;
+    return dependence.on_velocities || (dependence.on_time && !dependence.on_fields());
   };
   ex result;
   for (const ex &term : terms_of(force))
-    for (const ex &part : terms_of(drives(term) ? expanded_if_small(term) : term))
+    for (const ex &part :
+         terms_of(symbols.dependence_of(term).on_time || drives(term) ? distributed(term) : term))
       result += drives(part) ? 0 : part;
   return result;
 }

@@ -46,7 +46,7 @@ Potential find_potential(const std::vector<PotentialSlope> &slopes, const TypedS
 
 TypedInvariant no_energy(const std::string &reason);
 
-/// Without the summands that hold t or a velocity.
+/// Without the summands that hold a velocity, and the sources in t.
 GiNaC::ex without_driving(const GiNaC::ex &force, const TypedSymbols &symbols);
 
 } // namespace trigwave

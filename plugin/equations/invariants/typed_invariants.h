@@ -1,8 +1,7 @@
 // What typed equations conserve: as the user gives it, or derived from their terms.
 #pragma once
 
-#include "equations/general_equations.h"
-#include "equations/plain_equations.h"
+#include "equations/sorted_equations.h"
 
 namespace trigwave {
 
@@ -16,26 +15,23 @@ struct TypedInvariant {
 TypedInvariant read_energy(const std::string &text, const TypedSymbols &symbols,
                            const Domain &domain, bool has_media);
 
-/// The energy that the equations conserve without their damping and their terms in t.
-TypedInvariant derive_energy(const std::vector<PlainEquation> &equations,
-                             const TypedSymbols &symbols, const Domain &domain);
-
-/// That energy, and the momenta that go with it.
-std::vector<TypedInvariant> derive_energy_and_momenta(const std::vector<GeneralEquation> &equations,
+/// The energy of the equations without their damping and their sources in t, and the momenta that
+/// go with it.
+std::vector<TypedInvariant> derive_energy_and_momenta(const std::vector<SortedEquation> &equations,
                                                       const TypedSymbols &symbols,
                                                       const Domain &domain);
 
 /// ∫r of a real transport field, ∫|ψ|² of complex ones, and the charge of complex wave fields.
-std::vector<TypedInvariant> derive_masses(const std::vector<GeneralEquation> &equations,
+std::vector<TypedInvariant> derive_masses(const std::vector<SortedEquation> &equations,
                                           const TypedSymbols &symbols, const Domain &domain);
 
 /// ∫ Σ r²/2, if all fields are transport fields and keep it, as Maxwell's do.
-std::optional<TypedInvariant> derive_sum_of_squares(const std::vector<GeneralEquation> &equations,
+std::optional<TypedInvariant> derive_sum_of_squares(const std::vector<SortedEquation> &equations,
                                                     const TypedSymbols &symbols,
                                                     const Domain &domain);
 
 /// GeneralForm::only_turns_phases.
-bool only_turns_phases(const std::vector<GeneralEquation> &equations, const TypedSymbols &symbols,
+bool only_turns_phases(const std::vector<SortedEquation> &equations, const TypedSymbols &symbols,
                        const Domain &domain);
 
 } // namespace trigwave

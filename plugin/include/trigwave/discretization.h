@@ -13,6 +13,8 @@
 
 namespace trigwave {
 
+class Sides;
+
 /// A small matrix whose entries are functions of one operator A: out_i = Σ_j F_ij(A) in_j.
 class OperatorMatrix {
 public:
@@ -105,18 +107,18 @@ public:
   /// out += factor Δ in, for two different vectors.
   virtual void add_laplacian(Vector &out, double factor, const Vector &in) const = 0;
 
-  /// out += factor ∂ in, for two different vectors. Skew; on periodic domains only.
-  virtual void add_derivative(Vector &out, double factor, int direction,
-                              const Vector &in) const = 0;
+  /// out += factor ∂ in, for two different vectors. Skew; on periodic domains only. By default
+  /// this throws an InputError, as do the others that need ∂, and Δ⁻¹.
+  virtual void add_derivative(Vector &out, double factor, int direction, const Vector &in) const;
 
   /// Applies Δ and Δ⁻¹ in place. Where Δ is singular, the inverse ignores and returns no mean.
   /// These serve diagnostics, and may allocate.
   virtual void apply_laplacian(Vector &coefficients) const = 0;
-  virtual void apply_inverse_laplacian(Vector &coefficients) const = 0;
+  virtual void apply_inverse_laplacian(Vector &coefficients) const;
 
   /// Tight upper bounds on the eigenvalues of −Δ, and on those of |∂| along a periodic direction.
   virtual double largest_eigenvalue() const = 0;
-  virtual double largest_wavenumber(int direction) const = 0;
+  virtual double largest_wavenumber(int /*direction*/) const { return 0; }
 
   /// Functions of Ω² = m² − c²Δ, and of a·∇, accurate to round-off. These allocate, and may call
   /// `functions` from several threads.
@@ -125,7 +127,7 @@ public:
                                                       const WaveFunctions &functions) const = 0;
   virtual std::unique_ptr<OperatorMatrix>
   transport_matrix(const std::array<double, 3> &velocity, int rows, int columns,
-                   const TransportFunctions &functions) const = 0;
+                   const TransportFunctions &functions) const;
 
   /// Functions of any operators, with up to `most_rows` rows and any number of columns. Throws an
   /// InputError for operators that it cannot apply. By default they must all be rational functions
@@ -150,12 +152,15 @@ public:
   /// The choices that set_up() made by timing, on which the last bits of a result depend.
   virtual std::string tuning() const { return {}; }
 
-  /// Whether it takes domains that are not plain. Known before set_up().
+  /// Whether it honours all that a Region may state: see sides.h. Known before set_up().
   virtual bool takes_any_domain() const { return false; }
 
   /// On those, fields may differ in their Δ and in their walls. This is the discretization of one
   /// field, on the same grid; the first field's is this one.
   virtual const Discretization &of_field(std::size_t /*field*/) const { return *this; }
+
+  /// And these are a field's conditions on the grid.
+  virtual const Sides &sides(std::size_t field) const;
 };
 
 } // namespace trigwave

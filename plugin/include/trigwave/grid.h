@@ -43,7 +43,7 @@ struct Domain : std::vector<Extent> {
   /// for a single side.
   bool is_plain() const { return region == nullptr; }
 
-  std::shared_ptr<const Region> region; ///< those; its class is not part of the installed interface
+  std::shared_ptr<const Region> region; ///< those, as sides.h describes them
 };
 
 /// What a field is between the points of an axis.

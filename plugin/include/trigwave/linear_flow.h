@@ -5,7 +5,7 @@
 
 namespace trigwave {
 
-/// A step of an exponential integrator, for any form of the equations:
+/// A step of an exponential integrator, for any equations:
 ///
 ///   y ← exp(τL) y + τ Σ_j W_j N_j,     W = Σ_k now[k] φ_k(τL) + exp(τL) Σ_k earlier[k] φ_k(τL),
 ///
@@ -21,9 +21,13 @@ public:
   /// With `forces_only`, the term exp(τL) y is left out.
   enum class Parts { all, forces_only };
 
+  /// In a triangular system, the flow of the wave fields and that of the transport fields may be
+  /// taken apart.
+  enum class Fields { all, waves, transports };
+
   LinearFlow() = default;
   LinearFlow(const System &system, double tau, const std::vector<Weight> &weights,
-             Parts parts = Parts::all);
+             Parts parts = Parts::all, Fields fields = Fields::all);
 
   /// The step y ← (1 − τL)⁻¹ (y + τN), for one set of forces. It writes the velocities and the
   /// transport fields alone, since u then changes by τv.
@@ -36,14 +40,19 @@ public:
   }
 
 private:
-  struct Group {
+  struct Block {
     std::vector<std::size_t> unknowns, fields, written;
+  };
+
+  /// Blocks with the same operators share their matrix, and are multiplied together.
+  struct Group {
+    std::vector<Block> blocks;
     std::unique_ptr<OperatorMatrix> matrix;
   };
 
   template <typename Functions>
   void tabulate(const System &system, double tau, std::size_t weights, bool writes_all,
-                const Functions &functions);
+                Fields chosen, const Functions &functions);
 
   std::vector<Group> groups;
   bool reads_state = true;

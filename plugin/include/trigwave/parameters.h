@@ -71,6 +71,7 @@ public:
   Parameters();
 
   Parameters subsection(const std::string &name) const;
+  Parameters root() const { return Parameters(shared_tree); }
 
   void declare(const std::string &name, const std::string &default_value, const Pattern &pattern,
                const std::string &description);

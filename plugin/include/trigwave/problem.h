@@ -135,6 +135,10 @@ public:
   virtual void medium(const Points & /*at*/, std::size_t /*field*/, double * /*a*/,
                       double * /*rho*/) const {}
 
+  /// The equations of the shown fields as a user would type them. With them the problem can have a
+  /// manufactured solution.
+  virtual std::string typed_equations() const { return {}; }
+
   /// The wave fields, then the transport fields.
   std::vector<std::string> field_names() const;
 

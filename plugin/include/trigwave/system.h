@@ -2,8 +2,8 @@
 //
 //   u' = v,   v' = −Ω²u − γv + F(u, r, t),   r' = a·∇r − γr + G(u, t),
 //
-// with Ω² = m² − c²Δ, F = f + Δg and G = ∇·h + s. A GeneralForm adds linear terms, and its F and G
-// may depend on the whole state. All vectors here hold coefficients.
+// with Ω² = m² − c²Δ. There may be further linear terms, and F and G may depend on the whole state.
+// All vectors here hold coefficients.
 #pragma once
 
 #include "discretization.h"
@@ -49,34 +49,45 @@ public:
   /// Whether the run goes on from a checkpoint of format 1, and so with the schemes of that time.
   bool is_format_1() const;
 
-  /// Null for the plain form.
+  /// Null if the equations fit the plain form of problem.h.
   const GeneralForm *general_form() const;
 
   /// Zeros of the right sizes.
   State make_state() const;
   Forces make_forces() const;
 
-  /// F and G, in any form. Allocates nothing.
+  /// F and G. Allocates nothing.
   void evaluate(double t, const State &state, Forces &forces);
 
-  /// For the plain form alone: evaluates G from u; calls `advance_transport`, which may use G to
-  /// bring r up to date; then evaluates F from u and r. Allocates nothing.
+  /// Whether G is known from u alone and no linear term ties r to u, as in the plain form or
+  /// without transport fields.
+  bool is_triangular() const;
+
+  /// If so: evaluates G; calls `advance_transport`, which may use G to bring r up to date; then
+  /// evaluates F. Otherwise it makes no such call.
+  void evaluate(double t, const State &state, Forces &forces,
+                FunctionRef<void()> advance_transport);
+
+  /// The same for a triangular system whose forces read no velocity.
   void evaluate(double t, const Vectors &u, const Vectors &r, Forces &forces,
                 FunctionRef<void()> advance_transport);
   void evaluate(double t, const Vectors &u, const Vectors &r, Forces &forces);
 
-  /// Adds a general form's own linear terms, for schemes that do not solve them exactly.
+  /// Adds the further linear terms, for schemes that do not solve them exactly.
   void add_linear_terms(const State &state, Forces &forces);
 
   /// Solves v' = F, r' = G exactly, with the terms taken at time t, and overwrites `forces`.
   /// Returns false, and has done nothing, unless GeneralForm::only_turns_phases.
   bool turn_phases(double t, double duration, State &state, Forces &forces);
 
-  /// Whether a general form's F or G reads a velocity.
+  /// Whether F or G reads a velocity, and whether one of the further linear terms does.
   bool reads_velocities() const;
+  bool couples_velocities() const;
 
-  /// About how fast a general form's F and G can change fields of size 1; else 0.
+  /// About how fast F and G change the solution last given to linearize_about(); 0 without one.
+  /// That solution is looked at when this is first called, and must last until then. Collective.
   double force_rate() const;
+  void linearize_about(double t, const State &solution);
 
   /// The part of F and G that is due to walls that move and to fluxes that are given in x and t.
   void evaluate_side_data(double t, Forces &forces) const;
@@ -101,7 +112,7 @@ public:
   double largest_frequency() const;
   double largest_transport_frequency() const;
 
-  /// The fastest decay under a general form's linear terms, as under u_xx in u_t = …; else 0.
+  /// The fastest decay under the linear terms, as under u_xx in u_t = …, but without γ.
   double largest_dissipation() const;
 
   // Below, `field` counts the wave fields and then the transport fields, and `damped` is the
@@ -131,7 +142,7 @@ public:
 
   /// Between Dirichlet walls a field is a fixed harmonic function, which has the walls'
   /// values, plus the part that the coefficients describe. `harmonic` holds its point values for
-  /// each field, and `harmonic_term` likewise those for g(u), or for a general form's terms.
+  /// each field, and `harmonic_term` likewise those for each term of the forces.
   void hold_walls(Vectors harmonic, Vectors harmonic_term);
 
   /// A field's harmonic part; empty if it has none.

@@ -15,12 +15,6 @@ struct ErrorEstimate {
   std::optional<double> largest; ///< over all snapshots
 };
 
-/// The final fields of a run.
-struct Solution {
-  Grid grid;
-  Vectors fields;
-};
-
 /// The sum over the fields of the largest difference at the points of `solution`. Collective.
 double distance(const Solution &solution, const Solution &reference);
 

@@ -1,6 +1,5 @@
 #include "runner/accuracy/first_guess.h"
 
-#include "core/region.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/spectrum.h"
 #include "platform/threads.h"
@@ -103,7 +102,7 @@ std::array<double, 3> points_for_forces(const Case &the_case, const Grid &grid, 
 FirstGuess::FirstGuess(const Case &described, const Resources &available)
     : the_case(described), resources(available) {
   use_threads(resources.threads.value_or(the_case.dimension() == 1 ? 1 : resources.cores));
-  if (!the_case.domain.is_plain() && (!the_case.points || !the_case.step_size)) {
+  if (the_case.needs_sides() && (!the_case.points || !the_case.step_size)) {
     const FirstElements first =
         first_elements(the_case, method_with(the_case.discretizations.front()), resources);
     visible = first.points;
@@ -196,8 +195,7 @@ Numerics FirstGuess::method_with(const std::string &discretization) const {
       the_case.parameters.text("Discretization/Name") == "auto" &&
       the_case.may_set(repertoire::degree_of_elements))
     first.settings[repertoire::degree_of_elements] = std::to_string(high_degree(the_case));
-  if (!the_case.integrator_name && !the_case.domain.is_plain() &&
-      the_case.domain.region->has_condition(&Condition::damps))
+  if (!the_case.integrator_name && the_case.region().has_condition(&Condition::damps))
     first.integrator = repertoire::for_open_sides;
   return first;
 }

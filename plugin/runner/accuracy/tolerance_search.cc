@@ -79,10 +79,13 @@ private:
     if (worst.is_algebraic() && tried.model.in_space(signs) > tolerance &&
         tried.work_needed(tolerance) > worth_another * signs.work) {
       const std::vector<std::string> &names = the_case.discretizations;
-      const Numerics first =
-          guess.with(guess.numerics.discretization == names.front() ? names.back() : names.front());
-      if (fits_in_memory(the_case, first, trials.resources))
-        ladders.emplace_back(trials, guess, first, effort);
+      try {
+        ladders.emplace_back(
+            trials, guess,
+            guess.with(guess.numerics.discretization == names.front() ? names.back() : names.front()),
+            effort);
+      } catch (const InputError &) { // it cannot take the equations, or does not fit into memory
+      }
     }
   }
 

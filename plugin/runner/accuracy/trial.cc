@@ -1,6 +1,6 @@
 #include "runner/accuracy/trial.h"
 
-#include "core/general/linear_part.h"
+#include "core/linear/linear_part.h"
 #include "parameters/parameter_tree.h"
 #include "platform/archive.h"
 #include "platform/stopwatch.h"
@@ -260,8 +260,8 @@ SharedTrial Trials::operator()(const TrialPlan &plan, const std::string &activit
 
 int space_order(const Case &the_case, const Numerics &numerics) {
   const std::unique_ptr<Discretization> space = the_case.make_discretization(numerics);
-  return has_odd_derivative(*the_case.problem) ? std::min(space->order(), space->transport_order())
-                                               : space->order();
+  return has_odd_derivative(the_case.form) ? std::min(space->order(), space->transport_order())
+                                           : space->order();
 }
 
 Numerics with_more_points(const Case &the_case, Numerics numerics,
@@ -281,10 +281,8 @@ Numerics with_shorter_steps(const Case &the_case, Numerics numerics, double rati
 }
 
 Pace pace_of(const Case &the_case, const Numerics &numerics, const Resources &resources) {
-  require_memory(the_case, numerics, resources);
-  const std::unique_ptr<Discretization> space = the_case.make_discretization(numerics);
-  space->set_up({numerics.points, resources.communicator});
-  const System system(*the_case.problem, *space);
+  const Simulation simulation(the_case, numerics, resources);
+  const System &system = simulation.system();
   return {the_case.make_integrator(numerics)->step_limit(system), 1 / system.largest_damping(),
           system.is_free() && system.largest_varying_damping() == 0, longest_useful_step(system)};
 }

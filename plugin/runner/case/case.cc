@@ -1,5 +1,6 @@
 #include "runner/case/case.h"
 
+#include "equations/manufactured_solution.h"
 #include "initial_data/formulas.h"
 #include "output/vtu.h"
 #include "parameters/mistakes.h"
@@ -8,6 +9,7 @@
 #include "runner/case/domain_reading.h"
 #include "runner/case/schedule.h"
 #include "runner/case/term_scan.h"
+#include "text/complex_names.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -39,6 +41,10 @@ void require_suitable_data(const Parameters &root, const std::string &problem) {
     root.refuse("Initial data/Name",
                 fmt::format("\"{}\" is no data for the problem \"{}\"", name, problem),
                 fmt::format("choose one of: {}", fmt::join(suitable, ", ")));
+}
+
+bool is_manufactured(const Parameters &root) {
+  return !root.text(ManufacturedSolution::path).empty();
 }
 
 /// Enough snapshots for a picture, within about a gigabyte.
@@ -82,23 +88,36 @@ Case::Case(const Parameters &root)
   std::optional<DomainReader> reader;
   if (mistakes.passes([&] { domain = reader.emplace(root).shape(); })) {
     const bool has_problem = mistakes.passes([&] { read_problem(*reader); });
-    if (has_problem || domain.is_plain())
+    if (has_problem || !domain.region)
       mistakes.passes([&] { read_grid(); });
     if (has_problem) {
-      mistakes.passes([&] {
-        require_suitable_data(root, problem_name);
-        initial_data =
-            create<InitialData>(root, "Initial data", root.text("Initial data/Name"), *context);
-      });
+      mistakes.passes([&] { read_data(); });
       if (!root.text("Accuracy/Exact solution").empty())
         mistakes.passes([&] {
           typed_solution =
-              read_formulas(root.subsection("Accuracy"), "Exact solution", *context, true);
+              read_formulas(root, "Accuracy/Exact solution", *context, FormulasFor::solution);
         });
       mistakes.passes([&] { output = std::make_unique<OutputSettings>(root, *problem, domain); });
     }
   }
   mistakes.report();
+}
+
+void Case::read_data() {
+  if (!is_manufactured(parameters)) {
+    require_suitable_data(parameters, problem_name);
+    initial_data = create<InitialData>(parameters, "Initial data",
+                                       parameters.text("Initial data/Name"), *context);
+    return;
+  }
+  for (const auto &[path, harmless] : {std::pair("Initial data/Name", "Formulas"),
+                                       {"Initial data/Formulas/Values", ""},
+                                       {"Initial data/Signal to noise", "none"},
+                                       {"Accuracy/Exact solution", ""}})
+    if (parameters.is_given(path) && parameters.text(path) != harmless)
+      parameters.refuse(path, "the Manufactured solution takes the place of this",
+                        "remove one of them");
+  initial_data = read_formulas(parameters, ManufacturedSolution::path, *context, FormulasFor::both);
 }
 
 void Case::read_times() {
@@ -166,7 +185,26 @@ bool Case::takes_any_domain(const std::string &discretization) const {
   return make_discretization({.discretization = discretization})->takes_any_domain();
 }
 
-// A series does best with smooth coefficients on a periodic domain, as terms.
+// Sources are derived from typed equations, so a manufactured solution takes those of the problem.
+std::unique_ptr<Problem> Case::make_problem() const {
+  auto own = create<Problem>(parameters, "Problem", problem_name, domain);
+  if (!is_manufactured(parameters) || dynamic_cast<const FormProblem *>(own.get()) != nullptr)
+    return own;
+  if (own->typed_equations().empty())
+    parameters.refuse(
+        ManufacturedSolution::path,
+        fmt::format("the problem \"{}\" does not state its equations as text", problem_name),
+        "type them, or let the plugin give its typed_equations()");
+  std::vector<std::string> complex;
+  for (const ComplexName &field : complex_names(own->field_names()))
+    complex.push_back(field.name);
+  Parameters typed = parameters.tree().clone();
+  typed.set("Problem/Equations/Equations", own->typed_equations());
+  typed.set("Problem/Equations/Complex fields", fmt::to_string(fmt::join(complex, ", ")));
+  return create<Problem>(typed, "Problem", "Equations", domain);
+}
+
+// Fourier does best with smooth coefficients on a periodic domain, as terms.
 void Case::place_media(const DomainReader &reader) {
   const bool is_auto = parameters.text("Discretization/Name") == "auto";
   const auto &interfaces = domain.region->interfaces;
@@ -176,8 +214,7 @@ void Case::place_media(const DomainReader &reader) {
     return;
   const Domain with_media = std::exchange(domain, reader.shape_without_media());
   try {
-    if (auto with_terms = create<Problem>(parameters, "Problem", problem_name, domain);
-        !has_medium(*with_terms)) {
+    if (auto with_terms = make_problem(); !has_medium(*with_terms)) {
       problem = std::move(with_terms);
       domain.region = nullptr;
       return;
@@ -193,7 +230,8 @@ void Case::require_fitting_discretization() {
   if (takes_any_domain(discretizations.front()))
     return;
   const char *need = !domain.region->is_cartesian_box() ? "this geometry"
-                     : !parameters.text("Domain/Boundary conditions").empty()
+                     : region().has_condition(&Condition::drives) ||
+                             !parameters.text("Domain/Boundary conditions").empty()
                          ? "conditions for single sides"
                      : domain.region->has_jump() ? "a jump"
                                                  : "this varying medium";
@@ -203,15 +241,16 @@ void Case::require_fitting_discretization() {
 }
 
 void Case::read_problem(const DomainReader &reader) {
-  const bool is_plain_box = domain.is_plain();
-  problem = create<Problem>(parameters, "Problem", problem_name, domain);
+  const bool is_bare_box = !domain.region;
+  problem = make_problem();
   if (problem->field_names().empty())
     parameters.refuse("Problem/Name", "the problem has no field");
-  domain = reader.with_conditions(*problem, start_time);
-  if (is_plain_box && has_medium(*problem))
+  domain = reader.with_conditions(*problem);
+  if (is_bare_box && has_medium(*problem) && !region().has_condition(&Condition::drives))
     place_media(reader);
-  if (!domain.is_plain())
+  if (needs_sides())
     require_fitting_discretization();
+  form = form_of(*problem, dimension());
   context = std::make_unique<InitialDataContext>(
       InitialDataContext{*problem, problem_name, domain, start_time});
 }
@@ -308,8 +347,10 @@ Parameters Case::resolved_parameters(const Numerics &numerics) const {
     changes.push_back(fmt::format("{}, {}", change.time, change.factor));
   resolved.set("Time stepping/Step changes", fmt::to_string(fmt::join(changes, "; ")));
   resolved.set("Time stepping/Jumps", fmt::to_string(fmt::join(numerics.jumps, ", ")));
-  if (!domain.is_plain())
+  if (needs_sides())
     write_out_defaults(domain, resolved.subsection("Domain"));
+  if (is_manufactured(parameters))
+    resolved.set("Initial data/Name", "Formulas");
   resolved.set("Discretization/Name", numerics.discretization);
   resolved.set(sizing->parameter(), fmt::to_string(fmt::join(stated_size(numerics), ", ")));
   resolved.set("Time stepping/Name", numerics.integrator);
@@ -329,8 +370,8 @@ double Case::memory_needed(const Numerics &numerics) const {
   const bool has_profiles = std::ranges::any_of(domain, [](const Extent &extent) {
     return extent.absorbing_width > 0 || extent.boundary == Boundary::dirichlet;
   });
-  const double doubles = 2 * unknowns + (has_profiles ? 4 : 2) * fields +
-                         make_discretization(numerics)->doubles_per_point() +
+  const double doubles = 2 * unknowns + (has_profiles ? 4 : 2) * fields + form.derivatives.size() +
+                         form.profiles.count + make_discretization(numerics)->doubles_per_point() +
                          fields * make_integrator(numerics)->vectors_per_field();
   return sizeof(double) * (doubles * total(numerics.points) +
                            (signal_to_noise ? unknowns * total(numerics.noise_points) : 0)) +

@@ -1,11 +1,13 @@
 // One run as its parameters describe it: validated, with nothing large allocated yet.
 #pragma once
 
+#include "core/form.h"
 #include "output/settings.h"
 #include "runner/case/sizing.h"
 
 #include <trigwave/initial_data.h>
 #include <trigwave/integrator.h>
+#include <trigwave/sides.h>
 
 #include <optional>
 
@@ -49,6 +51,7 @@ public:
   std::string problem_name;
   std::vector<std::string> discretizations; ///< the given one, or those that auto may choose
   std::unique_ptr<Problem> problem;
+  Form form; ///< of the problem
   std::unique_ptr<InitialDataContext> context;
   std::unique_ptr<InitialData> initial_data;
   std::optional<double> signal_to_noise;
@@ -70,6 +73,11 @@ public:
   std::vector<std::string> notes;
 
   int dimension() const { return static_cast<int>(domain.size()); }
+  const Region &region() const { return region_of(domain); }
+
+  /// Whether the discretization must take any domain.
+  bool needs_sides() const { return !region().fields.empty(); }
+
   bool has_auto_values() const { return !points || !integrator_name || !step_size; }
 
   /// The time at which the terms are first evaluated. It is a hair after the start, so that
@@ -121,7 +129,9 @@ private:
   void read_times();
   void read_step_changes();
   void read_grid();
+  std::unique_ptr<Problem> make_problem() const;
   void read_problem(const DomainReader &reader);
+  void read_data();
   bool takes_any_domain(const std::string &discretization) const;
   void place_media(const DomainReader &reader);
   void require_fitting_discretization();

@@ -6,6 +6,8 @@
 #include "runner/case/plugin_loading.h"
 #include "text/spelling.h"
 
+#include <trigwave/solve.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -73,7 +75,8 @@ bool is_selected(const std::string &plugin, const Parameters &parameters) {
   if (std::ranges::count(repertoire::choices(parameters, section_of(plugin)), name_of(plugin)) > 0)
     return true;
   try { // auto also looks at the domain and the equations
-    return name_of(plugin) == repertoire::elements && !Case(parameters).domain.is_plain();
+    return name_of(plugin) == repertoire::elements &&
+           Case(parameters).discretizations.front() == repertoire::elements;
   } catch (const InputError &) {
     return true;
   }
@@ -154,6 +157,27 @@ std::vector<LoadedCase> load_cases(const std::filesystem::path &file,
   for (const Variant &variant : variants)
     cases.push_back({file, variant.parameters, variant.varied, warnings});
   return cases;
+}
+
+Parameters make_parameters(const std::map<std::string, std::string> &values) {
+  Parameters root;
+  declare_all_parameters(root);
+  for (const bool is_of_constants : {true, false}) // numbers may use them
+    for (const auto &[path, value] : values)
+      if (path.ends_with("Constants") == is_of_constants)
+        root.set(path, value);
+  return root;
+}
+
+Parameters read_parameters(const std::filesystem::path &file,
+                           const std::vector<std::string> &overrides) {
+  const std::vector<LoadedCase> cases = load_cases(file, overrides);
+  if (cases.size() > 1)
+    throw InputError(fmt::format("{} describes {} cases", file.string(), cases.size()),
+                     "override its alternatives, and solve one case at a time");
+  for (const std::string &warning : cases[0].warnings)
+    fmt::print(stderr, "warning: {}\n", warning);
+  return cases[0].parameters;
 }
 
 } // namespace trigwave

@@ -91,6 +91,9 @@ void declare_accuracy(Parameters accuracy) {
                    "Estimate the error of hand-set values too, from finer runs.");
   accuracy.declare("Exact solution", "", Pattern::formulas(),
                    "If known, as formulas in x, y, z and t: u = …; v = …");
+  accuracy.declare("Manufactured solution", "", Pattern::formulas(),
+                   "Formulas like those, which are made the solution: they supply the sources, the "
+                   "initial data and the data of the sides.");
   accuracy.declare("Effort", "1", Pattern::number().above(0),
                    "Multiplies the work after which the search for the tolerance gives up.");
 }

@@ -1,5 +1,6 @@
 #include "runner/case/domain_reading.h"
 
+#include "equations/manufactured_solution.h"
 #include "geometries/coarse_mesh.h"
 #include "numerics/edges.h"
 #include "parameters/parameter_tree.h"
@@ -74,6 +75,7 @@ DomainReader::DomainReader(const Parameters &parameters)
 }
 
 void DomainReader::read_box() {
+  region.start_time = root.number("Time stepping/Start time");
   region.dimension = static_cast<int>(root.integer("Dimension"));
   const auto lower = per_direction(section, "Lower", section.numbers("Lower"), region.dimension);
   const auto upper = per_direction(section, "Upper", section.numbers("Upper"), region.dimension);
@@ -93,11 +95,12 @@ void DomainReader::read_geometry() {
   try {
     region.geometry = Geometry::Registry::create(section.text("Geometry"), section, extents);
     region.sides = region.geometry->sides();
+    region.radial_dimension = region.geometry->radial_dimension();
     for (std::size_t side = 0; side < region.sides.size(); ++side)
       region.parts.push_back({side});
     const std::optional<Domain> box = region.geometry->box();
-    is_box = box.has_value();
-    region.is_mesh = !is_box || repertoire::asks_for_mesh(root);
+    region.is_box = box.has_value();
+    region.is_mesh = !region.is_box || repertoire::asks_for_mesh(root);
     if (region.is_mesh)
       take_coarse_mesh(region);
     extents = box ? *box : bounding_box(region);
@@ -105,7 +108,7 @@ void DomainReader::read_geometry() {
     throw mistake.at(root.tree().locate("Domain/Geometry"));
   }
   for (const char *name : {"Lower", "Upper"})
-    if (!is_box &&
+    if (!region.is_box &&
         section.text(name) != root.tree().declaration(path_in("Domain", name)).default_value)
       section.refuse(name,
                      fmt::format("the geometry {} has a size of its own", section.text("Geometry")),
@@ -114,7 +117,7 @@ void DomainReader::read_geometry() {
 
 void DomainReader::read_boundaries() {
   const auto kinds = per_direction(
-      section, "Boundary", section.choices("Boundary"), is_box ? extents.size() : 1,
+      section, "Boundary", section.choices("Boundary"), region.is_box ? extents.size() : 1,
       "for two different ends, write Boundary conditions such as left: u = 0; right: u_n = 0");
   const auto is_named = [&](std::size_t side) {
     return std::ranges::any_of(clauses,
@@ -122,7 +125,7 @@ void DomainReader::read_boundaries() {
   };
   const bool may_repeat = region.is_cartesian_box();
   for (std::size_t d = 0; d < extents.size(); ++d) {
-    const std::string &kind = kinds[is_box ? d : 0];
+    const std::string &kind = kinds[region.is_box ? d : 0];
     const bool is_closed = !may_repeat || (is_named(2 * d) && is_named(2 * d + 1));
     if (kind == "periodic" && section.is_given("Boundary") && !may_repeat)
       section.refuse("Boundary", "neither a mesh nor a radius can be periodic",
@@ -145,7 +148,8 @@ void DomainReader::read_boundaries() {
                      "set Boundary to Neumann or Dirichlet, for the sides that are left out here");
   }
   for (std::size_t side = 0; side < region.sides.size(); ++side)
-    is_held.push_back(!region.sides[side].empty() && kinds[is_box ? side / 2 : 0] == "Dirichlet");
+    is_held.push_back(!region.sides[side].empty() &&
+                      kinds[region.is_box ? side / 2 : 0] == "Dirichlet");
   // Anything may flow through a side with a condition, as through a Dirichlet wall.
   for (Extent &extent : extents)
     if (!clauses.empty() && !extent.is_periodic())
@@ -156,7 +160,7 @@ void DomainReader::read_boundaries() {
 
 void DomainReader::read_layers() {
   const auto widths = per_direction(section, "Absorbing width", section.numbers("Absorbing width"),
-                                    is_box ? extents.size() : 1);
+                                    region.is_box ? extents.size() : 1);
   const std::vector<std::size_t> sides =
       with_place(section, "Absorbing sides",
                  [&](const std::string &text) { return read_sides(text, region.sides); });
@@ -166,9 +170,9 @@ void DomainReader::read_layers() {
   const auto absorbs = [&](std::size_t side) { return std::ranges::count(sides, side) > 0; };
   for (std::size_t d = 0; d < extents.size(); ++d) {
     Extent &extent = extents[d];
-    extent.absorbs = {is_box && absorbs(2 * d), is_box && absorbs(2 * d + 1)};
-    const double layers = is_box ? std::ranges::count(extent.absorbs, true) : 1;
-    extent.absorbing_width = layers > 0 ? widths[is_box ? d : 0] : 0;
+    extent.absorbs = {region.is_box && absorbs(2 * d), region.is_box && absorbs(2 * d + 1)};
+    const double layers = region.is_box ? std::ranges::count(extent.absorbs, true) : 1;
+    extent.absorbing_width = layers > 0 ? widths[region.is_box ? d : 0] : 0;
     if (layers * extent.absorbing_width >= extent.length())
       section.refuse(
           "Absorbing width",
@@ -180,7 +184,7 @@ void DomainReader::read_layers() {
           fmt::format("the ends of {} meet, and a layer at one alone would reflect", "xyz"[d]),
           "name both, or set Boundary to Neumann or Dirichlet");
   }
-  for (std::size_t side = 0; side < region.sides.size() && !is_box; ++side)
+  for (std::size_t side = 0; side < region.sides.size() && !region.is_box; ++side)
     region.absorbing_widths.push_back(absorbs(side) ? widths[0] : 0);
 }
 
@@ -200,17 +204,23 @@ Domain DomainReader::shape_without_media() const {
   return domain;
 }
 
-Domain DomainReader::with_conditions(const Problem &problem, double start_time) const {
+Domain DomainReader::with_conditions(const Problem &problem) const {
   Domain domain = shape();
-  if (domain.is_plain() && !has_medium(problem))
+  const auto solution = ManufacturedSolution::read(root, problem.field_names(), region.dimension);
+  const bool is_bare_box = !domain.region && !has_medium(problem);
+  if (is_bare_box && !solution)
     return domain;
   const auto whole = std::make_shared<Region>(region);
   whole->problem = &problem;
-  whole->start_time = start_time;
-  whole->constants = root.tree().constants_in_force();
+  const Constants constants = root.tree().constants_in_force();
   with_place(section, "Boundary conditions",
-             [&](const std::string &) { read_conditions(clauses, is_held, *whole); });
-  with_place(section, "Jump", [&](const std::string &text) { read_jumps(text, *whole); });
+             [&](const std::string &) { read_conditions(clauses, is_held, constants, *whole); });
+  with_place(section, "Jump",
+             [&](const std::string &text) { read_jumps(text, constants, *whole); });
+  if (solution)
+    solution->supply_sides(*whole, extents);
+  if (is_bare_box && !whole->has_condition(&Condition::drives))
+    return domain;
   for (int d = 0; d < region.dimension && !region.is_mesh && has_medium(problem); ++d)
     whole->interfaces[d] = find_interfaces(problem, extents, d);
   domain.region = whole;

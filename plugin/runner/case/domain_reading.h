@@ -34,7 +34,7 @@ public:
   Domain shape_without_media() const;
 
   /// The whole domain. The problem must outlive it.
-  Domain with_conditions(const Problem &problem, double start_time) const;
+  Domain with_conditions(const Problem &problem) const;
 
 private:
   void read_box();
@@ -45,7 +45,6 @@ private:
   Parameters root, section;
   Domain extents;
   Region region;
-  bool is_box = true;
   std::vector<Clause> clauses;
   std::vector<bool> is_held; ///< for each side
 };

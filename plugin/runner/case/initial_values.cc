@@ -1,11 +1,9 @@
 #include "runner/case/initial_values.h"
 
-#include "core/region.h"
-#include "core/term_visitor.h"
 #include "core/walls.h"
-#include "initial_data/normal_numbers.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/interpolation.h"
+#include "numerics/normal_numbers.h"
 #include "parameters/parameter_tree.h"
 
 #include <fmt/format.h>
@@ -76,7 +74,7 @@ Vectors finite_values(const Case &the_case, const Grid &grid) {
   Vectors unknowns = zero_unknowns(the_case, grid);
   the_case.initial_data->fill(grid, the_case.start_time, unknowns);
   // The data is not meant for all of the box around a shape.
-  if (!the_case.domain.is_plain() && !the_case.domain.region->geometry->box() && grid.is_tensor())
+  if (!the_case.region().is_box && grid.is_tensor())
     for (Vector &values : unknowns)
       std::ranges::replace_if(
           values, [](double u) { return !std::isfinite(u); }, 0);
@@ -95,17 +93,19 @@ void require_finite_solution(const Case &the_case, const Grid &grid) {
 }
 
 void require_finite_terms(const Case &the_case, const Grid &grid, std::span<const Vector> fields) {
-  const TermVisitor terms(*the_case.problem);
+  const Form &form = the_case.form;
   std::vector faults(thread_count(), std::vector(fields.size(), grid.local_size()));
   grid.for_each_batch(the_case.just_after_start(), [&](const Points &at) {
-    const InputPointers u(fields.first(terms.waves.size()), at);
-    const InputPointers r(fields.last(terms.transports.size()), at);
-    terms.visit({at, u, r}, [&](std::size_t field, const double *term) {
-      std::size_t &fault = faults[thread_index()][field];
+    const InputPointers u(fields.first(form.waves.size()), at);
+    const InputPointers r(fields.last(form.transports.size()), at);
+    const auto look_at = [&](const Form::Term &term, const double *values) {
+      std::size_t &fault = faults[thread_index()][term.field];
       for (std::size_t i = 0; i < at.size; ++i)
-        if (!std::isfinite(term[i]) && !is_on_dirichlet_wall(grid, at.first + i))
+        if (!std::isfinite(values[i]) && !is_on_dirichlet_wall(grid, at.first + i))
           fault = std::min(fault, at.first + i);
-    });
+    };
+    form.visit_terms({at, u, r}, look_at);
+    visit_damping(*the_case.problem, form, at, look_at);
   });
   for (std::size_t k = 0; k < fields.size(); ++k) {
     const std::size_t fault = std::ranges::min(faults, {}, [k](auto &own) { return own[k]; })[k];

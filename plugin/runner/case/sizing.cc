@@ -1,8 +1,8 @@
 #include "runner/case/sizing.h"
 
-#include "core/region.h"
 #include "parameters/parameter_tree.h"
 #include "runner/case/domain_reading.h"
+#include <trigwave/sides.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -153,7 +153,7 @@ private:
 } // namespace
 
 std::unique_ptr<const Sizing> Sizing::of(const Domain &domain) {
-  if (is_mesh(domain))
+  if (region_of(domain).is_mesh)
     return std::make_unique<MeshSizing>(*domain.region);
   return std::make_unique<TensorSizing>(domain);
 }

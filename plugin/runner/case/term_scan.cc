@@ -1,10 +1,9 @@
 #include "runner/case/term_scan.h"
 
-#include "core/region.h"
-#include "core/term_visitor.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/edges.h"
 #include "numerics/norms.h"
+#include "numerics/scattered.h"
 #include "numerics/spectrum.h"
 #include "runner/case/initial_values.h"
 
@@ -14,20 +13,12 @@
 namespace trigwave {
 namespace {
 
-/// Places and times that avoid every grid, and fill the run's box evenly.
-double scattered(double number, int axis, double lower, double upper) {
-  constexpr std::array turns{0.6180339887498949, 0.4142135623730951, 0.7320508075688772,
-                             0.6457513110645906};
-  const double place = 0.5 + (number + 1) * turns[axis];
-  return lower + (upper - lower) * (place - std::floor(place));
-}
-
-std::vector<const FormulaProgram *> data_on_sides(const Domain &domain) {
-  std::vector<const FormulaProgram *> all;
-  for (std::size_t k = 0; !domain.is_plain() && k < domain.region->fields.size(); ++k)
-    for (const Condition &condition : domain.region->fields[k].conditions)
-      if (condition.g && condition.g->reads(Operand::Source::t))
-        all.push_back(&*condition.g);
+std::vector<Condition::Kernel> data_on_sides(const Region &region) {
+  std::vector<Condition::Kernel> all;
+  for (const Region::Field &field : region.fields)
+    for (const Condition &condition : field.conditions)
+      if (condition.reads_time)
+        all.push_back(condition.g);
   return all;
 }
 
@@ -35,10 +26,8 @@ std::vector<const FormulaProgram *> data_on_sides(const Domain &domain) {
 class Mixture {
 public:
   explicit Mixture(const Case &described)
-      : the_case(described), terms(*the_case.problem), side_data(data_on_sides(the_case.domain)) {
-    for (int d = 0; d < 3; ++d)
-      for (std::size_t i = 0; i < Points::capacity; ++i)
-        places[d][i] = coordinate(i, d);
+      : the_case(described), form(the_case.form), side_data(data_on_sides(the_case.region())),
+        places(the_case.domain) {
     fields.assign(the_case.problem->field_names().size(), Vector(Points::capacity));
     for (const Vector &field : fields)
       pointers.push_back(field.data());
@@ -48,14 +37,16 @@ public:
   }
 
   void add(const Points &at, double weight, double *sum) const {
-    const Batch batch{at, Inputs(pointers).first(terms.waves.size()),
-                      Inputs(pointers).last(terms.transports.size())};
+    const Batch batch{at, Inputs(pointers).first(form.waves.size()),
+                      Inputs(pointers).last(form.transports.size())};
     std::size_t count = 0;
-    terms.visit(batch, [&](std::size_t, const double *term) {
+    const auto mix = [&](const Form::Term & /*term*/, const double *term) {
       at.for_each([=, share = weight * scattered(count++, 1, 0.5, 1)](auto i) {
         sum[i] += std::abs(term[i]) < HUGE_VAL ? share * term[i] : 0;
       });
-    });
+    };
+    form.visit_terms(batch, mix);
+    visit_damping(*the_case.problem, form, at, mix);
   }
 
   double time(std::size_t number) const {
@@ -67,17 +58,10 @@ public:
   std::optional<double> find_peak() {
     std::optional<double> peak_time;
     double largest = 0;
-    Places x = places;
     for (std::size_t batch = 0; batch < 256; ++batch) {
-      for (int d = 0; d < the_case.dimension(); ++d)
-        vectorized_for(0, Points::capacity,
-                       [to = x[d].data(), first = batch * 1.0 * Points::capacity, d,
-                        &extent = the_case.domain[d]](std::size_t i) {
-                         to[i] =
-                             scattered(first + static_cast<int>(i), d, extent.lower, extent.upper);
-                       });
+      const ScatteredPlaces x(the_case.domain, batch);
       std::array<double, Points::capacity> sum{};
-      add({0, sum.size(), time(batch), {x[0].data(), x[1].data(), x[2].data()}}, 1, sum.data());
+      add(x.at(time(batch)), 1, sum.data());
       const double variation = largest_difference(std::span(sum).first(sum.size() / 2),
                                                   std::span(sum).last(sum.size() / 2));
       if (variation <= largest)
@@ -87,7 +71,7 @@ public:
       const auto [low, high] = std::ranges::minmax_element(sum);
       peak_time = time(batch);
       for (int d = 0; d < 3; ++d)
-        places[d][0] = x[d][(*high - mean > mean - *low ? high : low) - sum.begin()];
+        places.x[d][0] = x.x[d][(*high - mean > mean - *low ? high : low) - sum.begin()];
     }
     return peak_time;
   }
@@ -95,10 +79,13 @@ public:
   /// Mixed over a few places.
   double at_time(double t) const {
     std::array<double, 8> sum{};
-    add(at_places(sum.size(), t), 1, sum.data());
+    add(places.at(t, sum.size()), 1, sum.data());
     std::array<double, sum.size()> on_side{};
-    for (const FormulaProgram *data : side_data) {
-      data->run(Batch{at_places(sum.size(), t), pointers}, std::array{on_side.data()});
+    Batch batch{places.at(t, sum.size()), pointers};
+    const std::array normal{pointers[0], pointers[0], pointers[0]};
+    batch.derivatives = normal;
+    for (const Condition::Kernel &data : side_data) {
+      data(batch, on_side.data());
       for (std::size_t i = 0; i < sum.size(); ++i)
         sum[i] = 0.83 * sum[i] + (std::abs(on_side[i]) < HUGE_VAL ? on_side[i] : 0);
     }
@@ -106,22 +93,10 @@ public:
   }
 
 private:
-  using Places = std::array<std::array<double, Points::capacity>, 3>;
-
-  double coordinate(std::size_t number, int d) const {
-    return d < the_case.dimension()
-               ? scattered(number, d, the_case.domain[d].lower, the_case.domain[d].upper)
-               : 0;
-  }
-
-  Points at_places(std::size_t count, double t) const {
-    return {0, count, t, {places[0].data(), places[1].data(), places[2].data()}};
-  }
-
   /// Fields of another size could make one term drown the others. It is that of the data or,
   /// without any, what the sources do in a hundredth of the run.
   double typical_size() const {
-    const Points at = at_places(Points::capacity, the_case.start_time);
+    const Points at = places.at(the_case.start_time);
     Vectors data(the_case.problem->unknown_names().size(), Vector(at.size));
     the_case.initial_data->evaluate(at, OutputPointers(data, at));
     double size = 0;
@@ -129,18 +104,18 @@ private:
       size = std::max(size, largest_magnitude(data[k]));
     Vector sources(at.size);
     for (std::size_t i = 0; i < 16 && size == 0; ++i)
-      add(at_places(at.size, time(i)), 1, sources.data());
+      add(places.at(time(i)), 1, sources.data());
     size +=
         largest_magnitude(sources) * std::pow((the_case.end_time - the_case.start_time) / 100, 2);
     return std::isnormal(size) ? size : 1;
   }
 
   const Case &the_case;
-  const TermVisitor terms;
-  const std::vector<const FormulaProgram *> side_data;
+  const Form &form;
+  const std::vector<Condition::Kernel> side_data;
+  ScatteredPlaces places;
   Vectors fields;
   std::vector<const double *> pointers;
-  Places places;
 };
 
 /// Formulas have their poles and their 0/0 at round numbers, which these points avoid.
@@ -255,7 +230,7 @@ std::array<double, 3> points_to_see_terms(const Case &the_case, const Communicat
 }
 
 TimeDependence time_dependence(const Case &the_case) {
-  if (!the_case.problem->may_depend_on_time() && data_on_sides(the_case.domain).empty())
+  if (!the_case.problem->may_depend_on_time() && data_on_sides(the_case.region()).empty())
     return {};
   Mixture mixture(the_case);
   const std::optional<double> peak_time =

@@ -68,11 +68,11 @@ std::vector<po::option> split_into_options(const std::vector<std::string> &words
 
 void take_option(const po::option &option, Arguments &arguments) {
   const std::string &key = option.string_key;
-  RunOptions &options = arguments.options;
+  SolveOptions &options = arguments.options;
   if (key.empty())
     arguments.files.emplace_back(option.value.at(0));
   else if (key == "set")
-    options.overrides.push_back(option.value.at(0));
+    arguments.overrides.push_back(option.value.at(0));
   else if (key == "output")
     options.output = option.value.at(0);
   else if (key == "overwrite")
@@ -82,7 +82,7 @@ void take_option(const po::option &option, Arguments &arguments) {
   else if (key == "threads")
     options.threads = read_count(option);
   else if (key == "jobs")
-    options.jobs = read_count(option);
+    arguments.jobs = read_count(option);
   else if (key == "no-mpi")
     arguments.may_use_mpi = false;
   else if (key == "quiet")
@@ -115,9 +115,9 @@ std::string take_command(std::vector<std::filesystem::path> &files) {
 
 void refuse_contradictions(const Arguments &arguments) {
   const std::string &command = arguments.command;
-  const RunOptions &options = arguments.options;
+  const SolveOptions &options = arguments.options;
   const bool lists = command == "list" || command == "parameters";
-  if (arguments.files.empty() && (!lists || !options.overrides.empty()))
+  if (arguments.files.empty() && (!lists || !arguments.overrides.empty()))
     throw InputError("no parameter file is given",
                      fmt::format("usage: trigwave {} FILE.prm [options]; {}", command, see_help));
   if (command == "run" && arguments.files.size() > 1)

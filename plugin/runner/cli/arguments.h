@@ -1,14 +1,16 @@
 // What the command line asks for.
 #pragma once
 
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 
 namespace trigwave {
 
 struct Arguments {
   std::string command; ///< run, compare, check, list, parameters, help or version
   std::vector<std::filesystem::path> files;
-  RunOptions options;
+  std::vector<std::string> overrides;
+  int jobs = 1; ///< how many cases of a study run side by side
+  SolveOptions options;
   bool markdown = false;
   bool prints_folder = false;
   bool may_use_mpi = true;

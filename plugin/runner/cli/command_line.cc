@@ -64,9 +64,9 @@ std::filesystem::path study_directory(const std::vector<LoadedCase> &cases,
   return fmt::format("output/compare-{}", file.parent_path().filename().string());
 }
 
-int run_one(const LoadedCase &loaded, const RunOptions &options) {
+int run_one(const LoadedCase &loaded, const SolveOptions &options) {
   const std::filesystem::path directory = results_directory(loaded, options);
-  const Outcome outcome = run_case(loaded, directory, options);
+  const Result outcome = run_case(loaded, directory, options);
   if (options.communicator.is_root()) {
     if (!outcome.summary.reason.empty())
       std::cerr << outcome.summary.reason + '\n';
@@ -96,24 +96,24 @@ Arguments read_arguments_and_join_ranks(const std::vector<std::string> &words,
 }
 
 /// OMP_NUM_THREADS stands in for --threads, but does not keep cases from running side by side.
-std::optional<int> threads_for(const RunOptions &options) {
+std::optional<int> threads_for(const SolveOptions &options, int jobs) {
   const std::optional<int> asked = threads_in_environment();
   if (options.threads || !asked)
     return options.threads;
-  return options.jobs == 1 ? *asked : std::clamp(available_cores({}) / options.jobs, 1, *asked);
+  return jobs == 1 ? *asked : std::clamp(available_cores({}) / jobs, 1, *asked);
 }
 
 int carry_out(Arguments arguments) {
   const std::string &command = arguments.command;
-  RunOptions &options = arguments.options;
+  SolveOptions &options = arguments.options;
   options.communicator = Communicator::world();
-  options.threads = threads_for(options);
+  options.threads = threads_for(options, arguments.jobs);
   const bool is_root = options.communicator.is_root();
 
   std::vector<LoadedCase> cases;
   if (command != "help" && command != "version")
     for (const std::filesystem::path &file : arguments.files)
-      std::ranges::move(load_cases(file, options.overrides), std::back_inserter(cases));
+      std::ranges::move(load_cases(file, arguments.overrides), std::back_inserter(cases));
   for (const std::string &name : replaced_plugins())
     Progress(options.communicator, options.quiet)
         .say(fmt::format("note: the plugin \"{}\" takes the place of the built-in one", name));
@@ -142,7 +142,7 @@ int carry_out(Arguments arguments) {
   }
   if (command == "run" && cases.size() == 1 && cases.front().varied.empty())
     return run_one(cases.front(), options);
-  return run_study(cases, directory, options, command == "compare");
+  return run_study(cases, directory, options, arguments.jobs, command == "compare");
 }
 
 } // namespace

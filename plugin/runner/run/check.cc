@@ -1,6 +1,5 @@
 #include "runner/run/check.h"
 
-#include "core/region.h"
 #include "equations/dispersion.h"
 #include "numerics/stored_names.h"
 #include "platform/interruption.h"
@@ -9,6 +8,7 @@
 #include "runner/run/progress.h"
 #include "runner/run/verdict.h"
 #include "runner/simulation/warnings.h"
+#include <trigwave/sides.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -36,10 +36,10 @@ std::string domain_in_words(const Case &the_case) {
   for (const Extent &extent : domain)
     extents.push_back(
         fmt::format("[{:g}, {:g}]", extent.lower, extent.upper) +
-        (domain.is_plain() || extent.is_periodic()
+        (!the_case.needs_sides() || extent.is_periodic()
              ? fmt::format(" {}", boundary_names.at(static_cast<int>(extent.boundary)))
              : ""));
-  if (domain.is_plain())
+  if (!the_case.needs_sides())
     return fmt::format("{}", fmt::join(extents, " × "));
   std::vector<std::string> sides = domain.region->sides;
   std::erase(sides, "");
@@ -93,7 +93,7 @@ std::string describe(const LoadedCase &loaded, const Case &the_case, const Numer
 
 } // namespace
 
-double validate_case(const LoadedCase &loaded, const RunOptions &options) {
+double validate_case(const LoadedCase &loaded, const SolveOptions &options) {
   const Case the_case(loaded.parameters);
   const Resources resources = resources_for(options);
   const Numerics numerics = first_numerics(the_case, resources);
@@ -103,7 +103,7 @@ double validate_case(const LoadedCase &loaded, const RunOptions &options) {
 }
 
 void check_cases(const std::vector<LoadedCase> &cases, const std::filesystem::path &directory,
-                 const RunOptions &options) {
+                 const SolveOptions &options) {
   const Resources resources = resources_for(options);
   Progress progress(options.communicator, options.quiet);
   const auto print = [&](const std::string &text) {

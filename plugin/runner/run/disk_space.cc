@@ -46,9 +46,9 @@ double disk_needed(const Case &the_case, const Numerics &numerics) {
          checkpoints * vectors * points * binary + (output.report ? report : 0);
 }
 
-void require_disk_space(double bytes, const fs::path &directory, const RunOptions &options) {
+void require_disk_space(double bytes, const fs::path &directory, const SolveOptions &options) {
   on_root(options.communicator, [&] {
-    fs::path existing = fs::absolute(directory);
+    fs::path existing = directory.empty() ? fs::temp_directory_path() : fs::absolute(directory);
     std::error_code unknown;
     while (!fs::exists(existing, unknown) && existing.has_relative_path())
       existing = existing.parent_path();

@@ -1,7 +1,7 @@
 // The disk space that a run takes, and whether the machine has it.
 #pragma once
 
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 
 namespace trigwave {
 
@@ -11,6 +11,6 @@ double disk_needed(const Case &the_case, const Numerics &numerics);
 /// Throws an InputError that says what is needed and what there is. Results that the options
 /// replace or go on with count as free space. Collective.
 void require_disk_space(double bytes, const std::filesystem::path &directory,
-                        const RunOptions &options);
+                        const SolveOptions &options);
 
 } // namespace trigwave

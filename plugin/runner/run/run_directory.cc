@@ -14,10 +14,15 @@ constexpr auto report_name = "report.html";
 
 } // namespace
 
+template <typename Work> void RunDirectory::in_folder(Work work) const {
+  if (exists)
+    on_root(ranks, work);
+}
+
 RunDirectory::RunDirectory(const Case &described, const std::filesystem::path &path,
                            const Communicator &communicator)
-    : the_case(described), ranks(communicator) {
-  on_root(ranks, [&] {
+    : the_case(described), ranks(communicator), exists(!path.empty()) {
+  in_folder([&] {
     folder = std::make_unique<ResultsDirectory>(path);
     for (const std::string &name : file_names())
       folder->require_free(name);
@@ -42,11 +47,11 @@ void refuse_results_as_input(const Parameters &parameters, const ResultsDirector
 }
 
 void RunDirectory::refuse_results_as_input() const {
-  on_root(ranks, [&] { trigwave::refuse_results_as_input(the_case.parameters, *folder); });
+  in_folder([&] { trigwave::refuse_results_as_input(the_case.parameters, *folder); });
 }
 
 void RunDirectory::make_room(bool overwrite, Progress &progress) {
-  on_root(ranks, [&] {
+  in_folder([&] {
     if (overwrite)
       folder->remove_earlier();
     else if (const auto destination = folder->set_aside_earlier())
@@ -60,7 +65,7 @@ void RunDirectory::discard(const std::string &name) {
 }
 
 void RunDirectory::open_for_writing(const std::string &parameters) {
-  on_root(ranks, [&] {
+  in_folder([&] {
     discard(summary_name);
     discard(report_name);
     for (const std::string &name : file_names())
@@ -74,7 +79,7 @@ void RunDirectory::open_for_writing(const std::string &parameters) {
 void RunDirectory::write_report(const Report &report, const std::string &title,
                                 const std::string &parameters, Summary &summary,
                                 Progress &progress) {
-  on_root(ranks, [&] {
+  in_folder([&] {
     const std::filesystem::path file = folder->claim_document(report_name);
     if (const auto lack = report.write(file, title, summary, parameters)) {
       progress.warn(*lack);
@@ -85,11 +90,11 @@ void RunDirectory::write_report(const Report &report, const std::string &title,
 }
 
 void RunDirectory::write_summary(const Summary &summary) {
-  on_root(ranks, [&] { write_file(folder->claim(summary_name), to_json(summary)); });
+  in_folder([&] { write_file(folder->claim(summary_name), to_json(summary)); });
 }
 
 void RunDirectory::discard_newest_checkpoint() {
-  on_root(ranks, [&] { discard(checkpoint_names[0]); });
+  in_folder([&] { discard(checkpoint_names[0]); });
 }
 
 bool RunDirectory::has_summary() const { return ranks.any(folder && folder->find(summary_name)); }

@@ -3,8 +3,8 @@
 
 #include "output/directory.h"
 #include "runner/run/progress.h"
-#include "runner/run/run.h"
 #include "runner/run/run_record.h"
+#include "runner/run/solve.h"
 
 namespace trigwave {
 
@@ -15,7 +15,8 @@ void refuse_results_as_input(const Parameters &parameters, const ResultsDirector
 class RunDirectory {
 public:
   /// Locks the directory. Throws an InputError if it cannot take the case's results. Unless
-  /// one of the next three functions is called, it is left as it was found.
+  /// one of the next three functions is called, it is left as it was found. With an empty path,
+  /// none of them does anything.
   RunDirectory(const Case &the_case, const std::filesystem::path &path,
                const Communicator &communicator);
 
@@ -45,10 +46,12 @@ public:
 
 private:
   std::vector<std::string> file_names() const;
+  template <typename Work> void in_folder(Work work) const;
   void discard(const std::string &name);
 
   const Case &the_case;
   Communicator ranks;
+  bool exists;
   std::unique_ptr<ResultsDirectory> folder;
 };
 

@@ -137,7 +137,7 @@ void TimeLoop::enter(Snapshot snapshot, bool is_last) {
         std::max(record.largest_unresolved_share, unresolved_share(simulation.layout(), snapshot));
   for (std::size_t i = 0; i < snapshot.invariants.size(); ++i) {
     if (i == record.invariants.size())
-      record.invariants.push_back({simulation.layout().invariants[i], snapshot.invariants[i]});
+      record.invariants.push_back({files.invariants()[i], snapshot.invariants[i]});
     InvariantHistory &invariant = record.invariants[i];
     invariant.final = snapshot.invariants[i];
     const double drift = std::abs(invariant.final - invariant.initial);
@@ -166,13 +166,15 @@ void TimeLoop::enter_probes() {
 }
 
 void TimeLoop::checkpoint() {
-  const bool durable = simulation.layout().grid.communicator.any(record.deserves_durability());
+  const bool durable =
+      !directory.empty() && simulation.layout().grid.communicator.any(record.deserves_durability());
   record.clock = simulation.clock();
   record.files = files.mark(durable);
   record.seconds.output += watch.lap();
-  write_checkpoint(directory, record.encode(), simulation.discretization(),
-                   !record.has_blown_up() ? simulation.stored_vectors() : std::vector<Vector *>{},
-                   durable);
+  if (!directory.empty())
+    write_checkpoint(directory, record.encode(), simulation.discretization(),
+                     !record.has_blown_up() ? simulation.stored_vectors() : std::vector<Vector *>{},
+                     durable);
   record.seconds.output += watch.lap();
 }
 

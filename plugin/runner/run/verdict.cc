@@ -1,7 +1,5 @@
 #include "runner/run/verdict.h"
 
-#include "core/region.h"
-#include "core/term_visitor.h"
 #include "parameters/parameter_tree.h"
 #include "runner/simulation/warnings.h"
 
@@ -37,25 +35,12 @@ std::string settings_in_words(const Numerics &numerics, const std::string &secti
   return text;
 }
 
-/// In a general form, whatever reads a velocity may damp.
-bool is_damped(const Problem &problem) {
-  const auto is_velocity = [fields = problem.field_names().size()](const FieldOperand &operand) {
-    return operand.unknown >= fields;
-  };
-  const GeneralForm *form = problem.general_form();
-  return TermVisitor(problem).has_damping() ||
-         (form != nullptr && (std::ranges::any_of(form->derivatives, is_velocity) ||
-                              std::ranges::any_of(form->linear_terms, is_velocity,
-                                                  &GeneralForm::LinearTerm::operand)));
-}
-
 bool conserves_invariants(const Case &the_case) {
   const auto absorbs = [](const Extent &extent) { return extent.absorbing_width > 0; };
-  const Region *region = the_case.domain.region.get();
-  if (region != nullptr &&
-      (region->has_condition(&Condition::damps) || region->has_condition(&Condition::drives)))
+  if (the_case.region().has_condition(&Condition::damps) ||
+      the_case.region().has_condition(&Condition::drives))
     return false;
-  return !is_damped(*the_case.problem) && std::ranges::none_of(the_case.domain, absorbs) &&
+  return !the_case.form.may_damp() && std::ranges::none_of(the_case.domain, absorbs) &&
          !the_case.terms_in_time().exists;
 }
 
@@ -156,7 +141,7 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
   if (!summary.invariants.empty() && !conserves_invariants(the_case))
     summary.notes.push_back(fmt::format(
         "damping, absorbing layers{} or terms in t change the {}, so its drift is no error",
-        the_case.domain.is_plain() ? "" : ", the sides", summary.invariants.front().name));
+        the_case.needs_sides() ? ", the sides" : "", summary.invariants.front().name));
   for (const InvariantHistory &invariant : summary.invariants)
     if (!std::isfinite(invariant.initial) || !std::isfinite(invariant.final))
       summary.notes.push_back(fmt::format(
@@ -181,7 +166,7 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
   return summary;
 }
 
-std::string summary_in_words(const Outcome &outcome, const std::filesystem::path &directory) {
+std::string summary_in_words(const Result &outcome, const std::filesystem::path &directory) {
   const Summary &summary = outcome.summary;
   std::string text =
       fmt::format("{}: {} at t = {:g}", to_string(summary.status), summary.problem, summary.time);

@@ -1,8 +1,8 @@
 // What a run says of itself when it ends.
 #pragma once
 
-#include "runner/run/run.h"
 #include "runner/run/run_record.h"
+#include "runner/run/solve.h"
 
 namespace trigwave {
 
@@ -14,7 +14,7 @@ Summary summarize(const Case &the_case, const RunRecord &record);
 std::vector<std::string> adjustments(const Case &the_case, const Numerics &numerics);
 
 /// The few lines for standard output: the verdict and the error first, the report last.
-std::string summary_in_words(const Outcome &outcome, const std::filesystem::path &directory);
+std::string summary_in_words(const Result &outcome, const std::filesystem::path &directory);
 
 int exit_code(Status status);
 

@@ -1,6 +1,5 @@
 #include "runner/simulation/data_warnings.h"
 
-#include "core/sides.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/grid_lines.h"
 #include "numerics/norms.h"
@@ -44,8 +43,7 @@ std::optional<std::string> warning_about_ends(const Case &the_case, const Grid &
   std::vector<double> worst(values.size());
   for (std::size_t k = 0; k < values.size(); ++k)
     visit_lines(ends, values[k], direction, [&](const double *line) {
-      const bool may_jump = direction == 0 && k < fields && !the_case.domain.is_plain();
-      const double jump = may_jump ? the_case.domain.region->fields[k].jump : 0;
+      const double jump = direction == 0 ? the_case.region().jump(k) : 0;
       worst[k] = std::max(worst[k], (k >= fields ? velocity_scale : 1) *
                                         misfit(axis, k >= fields, cell_over_gap, line, jump));
     });
@@ -181,9 +179,9 @@ warning_about_conditions(const Case &the_case, const Communicator &communicator,
   space->set_up({points, communicator});
   const Vectors data = finite_values(the_case, space->grid());
   const std::vector<std::string> fields = the_case.problem->field_names();
-  for (std::size_t k = 0; k < fields.size() && sides_of(*space, k) != nullptr; ++k) {
+  for (std::size_t k = 0; k < fields.size(); ++k) {
     Vector wanted = data[k];
-    sides_of(*space, k)->set_walls(wanted);
+    space->sides(k).set_walls(wanted);
     if (const double miss = largest_change(space->grid(), data[k], wanted); miss > harmless)
       return fmt::format("the initial data does not fit the walls: {} misses its Boundary "
                          "conditions by {:.2g}, and those take its place there",
@@ -217,14 +215,14 @@ std::vector<std::string> warnings_about_data(const Case &the_case, const PointCo
       warnings.push_back(std::move(*warning));
   };
   for (int d = 0; d < the_case.dimension(); ++d) {
-    if (the_case.domain.is_plain() || the_case.domain[d].is_periodic())
+    if (!the_case.needs_sides() || the_case.domain[d].is_periodic())
       add(warning_about_ends(the_case, grid, d, velocity_scale, harmless));
-    if (the_case.domain.is_plain() && the_case.domain[d].boundary == Boundary::dirichlet)
+    if (!the_case.needs_sides() && the_case.domain[d].boundary == Boundary::dirichlet)
       add(warning_about_moved_walls(the_case, grid, d, harmless));
     if (the_case.domain[d].absorbing_width > 0)
       add(warning_about_layers(the_case, grid, data, d, velocity_scale, size));
   }
-  if (!the_case.domain.is_plain() && the_case.domain.region->has_condition(&Condition::is_wall))
+  if (the_case.region().has_condition(&Condition::is_wall))
     add(warning_about_conditions(
         the_case, communicator,
         size > 0 ? harmless : the_case.tolerance.absolute.value_or(Tolerance::plain)));

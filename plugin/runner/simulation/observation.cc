@@ -1,10 +1,11 @@
 #include "runner/simulation/observation.h"
 
-#include "core/sides.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/interpolation.h"
 #include "numerics/mesh/mesh.h"
 #include "numerics/norms.h"
+
+#include <trigwave/sides.h>
 
 #include <algorithm>
 #include <numeric>
@@ -61,8 +62,7 @@ Vectors Observation::stepped_values(double time, std::size_t count) {
     unknowns.push_back(values_after(k, nullptr));
     if (k < field_count && !system.harmonic_part(k).empty())
       add(unknowns[k], 1, system.harmonic_part(k));
-    if (const Sides *sides = sides_of(system.discretization(), k % field_count))
-      sides->add_motion(time, k >= field_count, unknowns[k]);
+    system.discretization().sides(k % field_count).add_motion(time, k >= field_count, unknowns[k]);
   }
   return unknowns;
 }
@@ -108,11 +108,15 @@ Vector Observation::values_of(const FieldOperand &operand) {
 
 // With u = ℓ + w, where ℓ is harmonic and w vanishes on the walls, ∫|∇u|² = ∫|∇ℓ|² − ∫wΔw.
 Vector Observation::gradient_squared(std::size_t field, const Vector &values, bool is_per_mass) {
-  if (const Sides *sides = sides_of(system.discretization(), field)) {
-    const Vector &weights = is_per_mass ? sides->masses() : grid.mesh->weights;
+  const Sides &sides = system.discretization().sides(field);
+  if (const std::optional<double> energy = sides.stiffness_energy(values)) {
+    const Vector *masses = is_per_mass ? sides.masses() : nullptr;
     const double whole =
-        grid.communicator.sum(std::accumulate(weights.begin(), weights.end(), 0.0));
-    return Vector(values.size(), sides->stiffness_energy(values) / whole);
+        masses != nullptr
+            ? grid.communicator.sum(std::accumulate(masses->begin(), masses->end(), 0.0))
+            : integral(grid, 0,
+                       [](const Points &at, double *one) { std::fill_n(one, at.size, 1); });
+    return Vector(values.size(), *energy / whole);
   }
   Vector density = values_after(field, &Discretization::apply_laplacian);
   const Vector &harmonic = system.harmonic_part(field);
@@ -129,7 +133,7 @@ double Observation::integrate(std::size_t invariant, double time, const Vectors 
   Vectors potentials;
   std::array<Vectors, 3> gradients;
   for (std::size_t k = 0; k < field_count; ++k) {
-    if ((k < waves || system.general_form() != nullptr) && needs.needs_gradient_squared)
+    if (needs.needs_gradient_squared)
       squares.push_back(gradient_squared(k, unknowns[k], needs.is_per_mass));
     if (k < waves && needs.needs_inverse_laplacian)
       potentials.push_back(values_after(field_count + k, &Discretization::apply_inverse_laplacian));
@@ -157,19 +161,18 @@ double Observation::integrate(std::size_t invariant, double time, const Vectors 
                               InputPointers(derivatives, at)},
                              result);
   };
-  const Sides *sides = needs.is_per_mass ? sides_of(system.discretization(), 0) : nullptr;
-  if (sides == nullptr)
+  const Sides &sides = system.discretization().sides(0);
+  if (!needs.is_per_mass || sides.masses() == nullptr)
     return integral(places, time, density);
   Vector values(grid.local_size());
   grid.for_each_batch(time, [&](const Points &at) { density(at, &values[at.first]); });
-  if (system.general_form() == nullptr) // as the forces are
-    sides->average_on_interfaces(time, values, [&](const Points &at) {
-      double value = 0;
-      density(at, &value);
-      return value;
-    });
+  sides.average_on_interfaces(time, values, [&](const Points &at) {
+    double value = 0;
+    density(at, &value);
+    return value;
+  });
   return grid.communicator.sum(
-      std::inner_product(values.begin(), values.end(), sides->masses().begin(), 0.0));
+      std::inner_product(values.begin(), values.end(), sides.masses()->begin(), 0.0));
 }
 
 // A density such as u³/x is 0/0 on a Dirichlet wall, and has its limit a hair inside.

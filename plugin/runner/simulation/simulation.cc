@@ -8,7 +8,6 @@
 #include "platform/memory.h"
 #include "platform/threads.h"
 #include "runner/case/initial_values.h"
-#include "runner/simulation/force_rate.h"
 #include "runner/simulation/observation.h"
 
 #include <fmt/format.h>
@@ -106,6 +105,7 @@ public:
     numerics.mesh_nodes = layout.grid.is_tensor() ? 0 : layout.grid.global_size();
     clock.origin = the_case.start_time;
     load_initial_data();
+    system.linearize_about(the_case.just_after_start(), state);
     // A step that cannot be taken is refused before anything is written. Steps that change were
     // chosen by their errors, which says more than a limit does.
     if (the_case.step_size) {
@@ -354,12 +354,6 @@ void Simulation::start(FunctionRef<std::optional<double>()> better) {
 
 void Simulation::change_step(double step_size) {
   implementation->add_change(step_size, clock().step_size);
-}
-
-double Simulation::measure_force_rate() {
-  return trigwave::measure_force_rate(implementation->system,
-                                      std::max(time(), implementation->the_case.just_after_start()),
-                                      implementation->solution());
 }
 
 Integrator &Simulation::integrator() { return *implementation->integrator; }

@@ -67,9 +67,6 @@ public:
   /// From here on, steps are at most so long.
   void change_step(double step_size);
 
-  /// About the largest eigenvalue of ∂G/∂r at the present solution; see force_rate.h.
-  double measure_force_rate();
-
   /// The integrator that is at work.
   Integrator &integrator();
 

@@ -111,13 +111,10 @@ std::optional<double> StepControl::judge_start(bool is_first_try) {
 // found their limit by the error would leave noise behind, which passes for too coarse a grid.
 double StepControl::stable_step() {
   const System &system = simulation.system();
-  const double supposed = system.force_rate();
-  if (system.transports().empty() || supposed <= 1)
-    return HUGE_VAL;
-  const double rate = simulation.measure_force_rate();
-  const bool is_stiff =
-      rate > 0.1 * std::max(system.largest_transport_frequency(), system.largest_dissipation());
-  return is_stiff ? 0.8 * simulation.integrator().step_limit(system) * supposed / rate : HUGE_VAL;
+  const bool is_stiff = !system.is_triangular() &&
+                        system.force_rate() > 0.1 * std::max(system.largest_transport_frequency(),
+                                                             system.largest_dissipation());
+  return is_stiff ? 0.8 * simulation.integrator().step_limit(system) : HUGE_VAL;
 }
 
 void StepControl::look() {

@@ -37,7 +37,7 @@ double share_of(const Grid &grid, std::span<const Vector> fields) {
 /// Noise is unresolved by design, so the data is judged without it, and without the walls' motion.
 /// Data may lie in the velocities alone.
 double share_of_data(const Case &the_case, const SnapshotLayout &layout, const Snapshot &first) {
-  const bool is_altered = the_case.signal_to_noise || !the_case.domain.is_plain();
+  const bool is_altered = the_case.signal_to_noise || the_case.needs_sides();
   const Vectors clean = is_altered ? finite_values(the_case, layout.grid) : Vectors();
   const std::span<const Vector> unknowns = is_altered ? clean : first.unknowns;
   const auto fields = unknowns.first(layout.fields);

@@ -21,7 +21,7 @@ namespace {
 
 /// Returns the child's id, which is negative if there is none.
 pid_t start(const StudyCase &one, const std::filesystem::path &directory,
-            const RunOptions &options) {
+            const SolveOptions &options) {
   const pid_t parent = getpid();
   std::fflush(nullptr);
   const pid_t child = fork();
@@ -45,8 +45,8 @@ pid_t start(const StudyCase &one, const std::filesystem::path &directory,
 
 } // namespace
 
-int affordable_jobs(const std::vector<StudyCase> &cases, const RunOptions &options) {
-  if (options.jobs <= 1 || options.communicator.size() > 1)
+int affordable_jobs(const std::vector<StudyCase> &cases, const SolveOptions &options, int wanted) {
+  if (wanted <= 1 || options.communicator.size() > 1)
     return 1;
   double largest = 1;
   for (const StudyCase &one : cases) {
@@ -55,12 +55,12 @@ int affordable_jobs(const std::vector<StudyCase> &cases, const RunOptions &optio
   }
   const double memory = available_memory();
   const int by_cores = resources_for(options).cores / options.threads.value_or(1);
-  return std::max(1, static_cast<int>(std::min<double>({memory / largest, 1.0 * by_cores,
-                                                        1.0 * options.jobs, 1.0 * cases.size()})));
+  return std::max(1, static_cast<int>(std::min<double>(
+                         {memory / largest, 1.0 * by_cores, 1.0 * wanted, 1.0 * cases.size()})));
 }
 
 std::size_t run_side_by_side(const std::vector<StudyCase> &cases,
-                             const std::filesystem::path &directory, RunOptions options, int jobs,
+                             const std::filesystem::path &directory, SolveOptions options, int jobs,
                              const std::function<void(std::size_t)> &on_end) {
   options.cores = resources_for(options).cores / jobs;
   options.quiet = true;

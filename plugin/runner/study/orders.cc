@@ -19,8 +19,8 @@ std::optional<double> spacing_ratio(const StudyCase &first, const StudyCase &sec
   std::optional<double> ratio;
   for (std::size_t d = 0; d < first.domain.size(); ++d) {
     const double walls = first.domain[d].is_periodic() ? 0 : 1;
-    const double along = std::log((second.outcome.numerics.points[d] - walls) /
-                                  (first.outcome.numerics.points[d] - walls));
+    const double along =
+        std::log((second.outcome.points[d] - walls) / (first.outcome.points[d] - walls));
     if (along == 0)
       continue;
     if (ratio && !are_alike(*ratio, along))

@@ -50,11 +50,12 @@ Values physics_of(const LoadedCase &loaded) {
   std::string &constants = values["Constants"] = "";
   for (const auto &[name, value] : tree.constants())
     if (names.contains(name))
-      constants += fmt::format("{}={};", name, value);
+      constants += value.imag() == 0 ? fmt::format("{}={};", name, value.real())
+                                     : fmt::format("{}={}{:+}j;", name, value.real(), value.imag());
   return values;
 }
 
-void validate(std::vector<StudyCase> &cases, const RunOptions &options) {
+void validate(std::vector<StudyCase> &cases, const SolveOptions &options) {
   constexpr std::size_t most_mistakes = 5;
   std::vector<Mistake> seen, shown;
   for (StudyCase &one : cases) {
@@ -117,7 +118,7 @@ void require_same_problems(const std::vector<StudyCase> &cases,
 }
 
 /// The noise is drawn on the coarsest grid, which all the others can represent.
-void share_noise(std::vector<StudyCase> &cases, const RunOptions &options) {
+void share_noise(std::vector<StudyCase> &cases, const SolveOptions &options) {
   std::map<std::size_t, PointCounts> coarsest;
   for (const StudyCase &one : cases) {
     const Case the_case(one.loaded.parameters);
@@ -179,7 +180,8 @@ bool is_physics(const std::string &key) {
   return !key.starts_with("Discretization/") && !key.starts_with("Output/") && key != "Plugins";
 }
 
-std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases, const RunOptions &options) {
+std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases,
+                                  const SolveOptions &options) {
   std::vector<StudyCase> planned;
   std::vector<Values> problems;
   std::map<Values, std::size_t> numbers;
@@ -224,7 +226,7 @@ std::optional<double> StudyCase::reading(const std::string &name) const {
   for (const QuantityHistory &quantity : outcome.summary.quantities)
     if (quantity.name == name && reached_end())
       return quantity.final;
-  for (const auto &[known, value] : outcome.probes)
+  for (const auto &[known, value] : outcome.last_probes)
     if (known == name && reached_end())
       return value;
   return {};
@@ -259,7 +261,7 @@ std::vector<std::string> StudyResults::reading_names() const {
     for (const QuantityHistory &quantity : one.outcome.summary.quantities)
       add_once(names, quantity.name);
   for (const StudyCase &one : cases)
-    for (const auto &probe : one.outcome.probes)
+    for (const auto &probe : one.outcome.last_probes)
       add_once(names, probe.first);
   return names;
 }

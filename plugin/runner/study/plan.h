@@ -1,7 +1,7 @@
 // The cases of a study: which of them solve the same problem, and what came of each.
 #pragma once
 
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 
 #include <map>
 
@@ -28,7 +28,7 @@ struct StudyCase {
   double disk_bytes = 0;
 
   // Known once it has run.
-  Outcome outcome; ///< without its solution
+  Result outcome; ///< without its solution
   std::optional<double> error, order;
   std::optional<double> l2_order, h1_order; ///< of the errors against an exact solution
   bool is_beyond_reference = false;         ///< the error is too small for the reference to measure
@@ -46,7 +46,8 @@ struct StudyCase {
 
 /// Validates every case, and gives noisy cases of one problem the same noise. Throws an InputError
 /// for a case that cannot run, or if the files of a comparison describe different problems.
-std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases, const RunOptions &options);
+std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases,
+                                  const SolveOptions &options);
 
 /// A converged run that stands in for the exact solution of a problem.
 struct Reference {

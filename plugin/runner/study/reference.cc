@@ -40,7 +40,7 @@ Reference measure_against_reference(const std::vector<StudyCase *> &cases,
   Reference reference{cases[0]->problem};
   for (int digits = first_digits;;) {
     const std::string folder = fmt::format("reference-{}-to-1e-{}", reference.problem + 1, digits);
-    Outcome outcome;
+    Result outcome;
     try {
       outcome = services.run(reference_case(cases[0]->loaded, digits), folder);
     } catch (const InputError &refusal) {

@@ -10,7 +10,7 @@ namespace trigwave {
 /// What measuring against a reference needs from the study. Both are collective.
 struct ReferenceServices {
   /// Runs a reference into the named folder of the study.
-  std::function<Outcome(const LoadedCase &, const std::string &folder)> run;
+  std::function<Result(const LoadedCase &, const std::string &folder)> run;
 
   /// The distance of a case's final fields from a solution.
   std::function<double(const StudyCase &, const Solution &)> distance;

@@ -28,9 +28,9 @@ struct Interrupted {};
 
 class Study {
 public:
-  Study(const std::vector<LoadedCase> &loaded, std::filesystem::path path, RunOptions run_options,
-        bool is_comparison)
-      : folder(std::move(path)), options(std::move(run_options)),
+  Study(const std::vector<LoadedCase> &loaded, std::filesystem::path path, SolveOptions run_options,
+        int jobs, bool is_comparison)
+      : folder(std::move(path)), options(std::move(run_options)), wanted_jobs(jobs),
         planned(plan_study(loaded, options)), overlay(planned) {
     results.planned = planned.size();
     results.is_comparison = is_comparison;
@@ -97,8 +97,8 @@ private:
   }
 
   /// The outcome of a case that has run before.
-  Outcome recall(const StudyCase &one) const {
-    RunOptions again = options;
+  Result recall(const StudyCase &one) const {
+    SolveOptions again = options;
     again.resume = again.quiet = true;
     again.overwrite = false;
     return run_case(one.loaded, folder / one.folder, again);
@@ -115,8 +115,8 @@ private:
   }
 
   void run_cases() {
-    const int jobs = results.is_comparison ? 1 : affordable_jobs(planned, options);
-    if (jobs < std::min<std::ptrdiff_t>(options.jobs, std::ssize(planned)))
+    const int jobs = results.is_comparison ? 1 : affordable_jobs(planned, options, wanted_jobs);
+    if (jobs < std::min<std::ptrdiff_t>(wanted_jobs, std::ssize(planned)))
       tell(fmt::format("running {} at a time: {}", jobs,
                        results.is_comparison             ? "a comparison measures the seconds"
                        : options.communicator.size() > 1 ? "all ranks work on each case"
@@ -142,7 +142,7 @@ private:
     }
   }
 
-  void take(const StudyCase &plan, Outcome outcome) {
+  void take(const StudyCase &plan, Result outcome) {
     std::optional<Solution> solution = std::exchange(outcome.solution, std::nullopt);
     StudyCase &one = results.cases.emplace_back(plan);
     one.outcome = std::move(outcome);
@@ -158,11 +158,11 @@ private:
     }
   }
 
-  Outcome run_reference(const LoadedCase &loaded, const std::string &name) {
+  Result run_reference(const LoadedCase &loaded, const std::string &name) {
     stop_if_asked();
     tell("no exact solution is known: solving " + name);
     on_root(options.communicator, [&] { directory->claim_folder(name); });
-    Outcome outcome = run_case(loaded, folder / name, options);
+    Result outcome = run_case(loaded, folder / name, options);
     if (outcome.summary.status == Status::interrupted)
       throw Interrupted();
     return outcome;
@@ -171,7 +171,7 @@ private:
   double distance_of(const StudyCase &one, const Solution &reference) const {
     if (const auto solution = kept.find(one.folder); solution != kept.end())
       return distance(solution->second, reference);
-    const Outcome outcome = recall(one);
+    const Result outcome = recall(one);
     if (!outcome.solution)
       throw Interrupted();
     return distance(*outcome.solution, reference);
@@ -235,7 +235,8 @@ private:
   }
 
   std::filesystem::path folder;
-  RunOptions options;
+  SolveOptions options;
+  int wanted_jobs;
   std::vector<StudyCase> planned;
   Overlay overlay;
   StudyResults results;
@@ -247,8 +248,8 @@ private:
 } // namespace
 
 int run_study(const std::vector<LoadedCase> &cases, const std::filesystem::path &directory,
-              const RunOptions &options, bool is_comparison) {
-  return Study(cases, directory, options, is_comparison).run();
+              const SolveOptions &options, int jobs, bool is_comparison) {
+  return Study(cases, directory, options, jobs, is_comparison).run();
 }
 
 } // namespace trigwave

@@ -1,7 +1,7 @@
 // Several runs of one problem, and the table that compares them.
 #pragma once
 
-#include "runner/run/run.h"
+#include "runner/run/solve.h"
 
 namespace trigwave {
 
@@ -9,6 +9,6 @@ namespace trigwave {
 /// study.csv, study.tex and report.html. A comparison, whose point is the seconds, runs its cases
 /// one at a time. Returns the exit code.
 int run_study(const std::vector<LoadedCase> &cases, const std::filesystem::path &directory,
-              const RunOptions &options, bool is_comparison);
+              const SolveOptions &options, int jobs, bool is_comparison);
 
 } // namespace trigwave

@@ -64,12 +64,12 @@ TEST(Tolerance, IsMetWithEveryDiscretizationAndIntegrator) {
                        {"Domain/Upper", "16"},
                        {"Time stepping/End time", "2"},
                        {"Accuracy/Tolerance", "1e-3"}};
-  for (const auto &space : Discretization::Registry::entries())
-    for (const auto &scheme : Integrator::Registry::entries()) {
-      const Searched found = search(with(
-          soliton, {{"Discretization/Name", space.first}, {"Time stepping/Name", scheme.first}}));
-      EXPECT_EQ(found.choice.shortfall, "") << space.first << ", " << scheme.first;
-      EXPECT_LE(found.error.value(), 1e-3) << space.first << ", " << scheme.first;
+  for (const std::string &space : discretizations_for(soliton))
+    for (const Values &scheme : integrators_for(with(soliton, {{"Discretization/Name", space}}))) {
+      SCOPED_TRACE(space + ", " + scheme.at("Time stepping/Name"));
+      const Searched found = search(with(with(soliton, scheme), {{"Discretization/Name", space}}));
+      EXPECT_EQ(found.choice.shortfall, "");
+      EXPECT_LE(found.error.value(), 1e-3);
     }
 }
 
@@ -212,16 +212,16 @@ std::pair<ErrorEstimate, Snapshot> estimated(const Values &values) {
 
 TEST(Estimate, IsNearTheTrueErrorForHandSetNumerics) {
   std::mt19937_64 random(7);
-  for (const auto &space : Discretization::Registry::entries())
-    for (const auto &scheme : Integrator::Registry::entries()) {
-      const auto [estimate, last] = estimated(
-          with(random_solitons(random), {{"Discretization/Name", space.first},
+  for (const std::string &space : discretizations_for({}))
+    for (const Values &scheme : integrators_for({{"Discretization/Name", space}})) {
+      SCOPED_TRACE(space + ", " + scheme.at("Time stepping/Name"));
+      const auto [estimate, last] = estimated(with(
+          with(random_solitons(random), scheme), {{"Discretization/Name", space},
                                          {"Discretization/Points", text(600 + random() % 300)},
-                                         {"Time stepping/Name", scheme.first},
                                          {"Time stepping/Step size", "0.02"},
                                          {"Time stepping/End time", "4"}}));
-      EXPECT_GT(estimate.total.value(), *last.error / 2) << space.first << ", " << scheme.first;
-      EXPECT_LT(estimate.total.value(), *last.error * 10) << space.first << ", " << scheme.first;
+      EXPECT_GT(estimate.total.value(), *last.error / 2);
+      EXPECT_LT(estimate.total.value(), *last.error * 10);
     }
 }
 

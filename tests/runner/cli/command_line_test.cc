@@ -24,7 +24,7 @@ TEST(Arguments, ComeInAnyOrder) {
       {"--threads=2", "compare", "a.prm", "--set", "A/b=-1", "b.prm", "--set=C=2", "--resume"});
   EXPECT_EQ(arguments.command, "compare");
   EXPECT_EQ(arguments.files, (std::vector<fs::path>{"a.prm", "b.prm"}));
-  EXPECT_EQ(arguments.options.overrides, (Words{"A/b=-1", "C=2"}));
+  EXPECT_EQ(arguments.overrides, (Words{"A/b=-1", "C=2"}));
   EXPECT_EQ(arguments.options.threads, 2);
   EXPECT_TRUE(arguments.options.resume);
   EXPECT_EQ(parse_arguments({"a.prm"}).command, "run");

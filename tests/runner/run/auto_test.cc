@@ -69,8 +69,8 @@ TEST_F(OnAuto, ANanometrePulseIsResolvedOrElseNotTrusted) {
   const fs::path file = write("u_tt = 5000^2*u_xx", "u = 1e-9*exp(-(x/0.005)^2)",
                               "set Domain/Lower = -1\nset Domain/Upper = 1\nset Time stepping/End "
                               "time = 1.03e-4\nset Output/Probes = 0.5\n");
-  const Outcome outcome = run_file(file, out);
-  EXPECT_NEAR(outcome.probes.at(0).second, 5e-10 * std::exp(-9.0), 1e-15);
+  const Result outcome = run_file(file, out);
+  EXPECT_NEAR(outcome.last_probes.at(0).second, 5e-10 * std::exp(-9.0), 1e-15);
   EXPECT_TRUE(outcome.summary.trusted);
   EXPECT_FALSE(run_file(file, again, {"Accuracy/Tolerance=1e-6", "Discretization/Points=64"})
                    .summary.trusted);

@@ -3,6 +3,7 @@
 #include "platform/interruption.h"
 #include "support/refusal.h"
 #include "support/results.h"
+#include "support/runs.h"
 
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
@@ -120,7 +121,7 @@ TEST_P(Killed, TwentyTimesEndsWithTheSameBits) {
                           "Output/Formats=hdf5, csv",
                           "Output/Probes=1",
                           "Output/Checkpoint interval=0.002"};
-  const Outcome expected = run_file(file, unbroken, settings);
+  const Result expected = run_file(file, unbroken, settings);
   const long before = disaster.writes_left;
   run_file(file, out, settings);
   const long writes = before - disaster.writes_left;
@@ -146,7 +147,7 @@ TEST_P(Killed, TwentyTimesEndsWithTheSameBits) {
   EXPECT_GT(fs::file_size(out / "probes.csv"), fs::file_size(unbroken / "probes.csv") / 20)
       << "the killed runs did little work";
 
-  const Outcome outcome = resume_file(file, out, settings);
+  const Result outcome = resume_file(file, out, settings);
   expect_same_results();
   EXPECT_EQ(outcome.summary.steps, expected.summary.steps);
   EXPECT_EQ(outcome.summary.evaluations, expected.summary.evaluations);
@@ -157,13 +158,14 @@ TEST_P(Killed, TwentyTimesEndsWithTheSameBits) {
 INSTANTIATE_TEST_SUITE_P(Schemes, Killed, ::testing::Values("Gautschi", "Exponential Adams"));
 
 TEST_F(Resuming, EveryIntegratorGoesOnFromAnInterruptionBetweenSnapshots) {
-  for (const auto &space : Discretization::Registry::entries())
-    for (const auto &time : Integrator::Registry::entries()) {
-      SCOPED_TRACE(space.first + ", " + time.first);
-      const Settings settings{"Discretization/Name=" + space.first,
+  const Values breather{{"Problem/Name", "Sine-Gordon"}, {"Initial data/Name", "Breather"}};
+  for (const std::string &space : discretizations_for(breather))
+    for (const Values &time : integrators_for(with(breather, {{"Discretization/Name", space}}))) {
+      SCOPED_TRACE(space + ", " + time.at("Time stepping/Name"));
+      const Settings settings{"Discretization/Name=" + space,
                               "Discretization/Points=12288",
                               "Domain/Upper=6000",
-                              "Time stepping/Name=" + time.first,
+                              "Time stepping/Name=" + time.at("Time stepping/Name"),
                               "Time stepping/End time=0.5",
                               "Output/Interval=0.5"};
       run_file(file, unbroken, settings, {.overwrite = true});
@@ -183,12 +185,12 @@ TEST_F(Resuming, ExtendsAFinishedRunAndLeavesItAloneOtherwise) {
   const Settings formats{"Output/Formats=hdf5, csv, vtu", "Output/Probes=0"};
   Settings longer = formats;
   longer.emplace_back("Time stepping/End time=3");
-  const Outcome first = resume_file(file, out, formats);
+  const Result first = resume_file(file, out, formats);
   const auto before = read_folder(out);
-  const Outcome again = resume_file(file, out, formats);
+  const Result again = resume_file(file, out, formats);
   EXPECT_TRUE(read_folder(out) == before);
   EXPECT_EQ(again.solution.value().fields, first.solution.value().fields);
-  EXPECT_EQ(again.probes, first.probes);
+  EXPECT_EQ(again.last_probes, first.last_probes);
   EXPECT_EQ(again.stepping_seconds, first.stepping_seconds);
 
   EXPECT_EQ(resume_file(file, out, longer).summary.steps, 150);
@@ -198,11 +200,11 @@ TEST_F(Resuming, ExtendsAFinishedRunAndLeavesItAloneOtherwise) {
 
 TEST_F(Resuming, AnExtensionKeepsTheChosenNumericsAndEstimatesAnew) {
   Settings settings{"Time stepping/Step size=auto", "Accuracy/Tolerance=1e-3"};
-  const Outcome first = run_file(file, out, settings);
+  const Result first = run_file(file, out, settings);
   ASSERT_EQ(first.summary.status, Status::completed);
   settings.emplace_back("Time stepping/End time=200");
-  const Outcome longer = resume_file(file, out, settings);
-  EXPECT_EQ(longer.numerics.step_size, first.numerics.step_size);
+  const Result longer = resume_file(file, out, settings);
+  EXPECT_EQ(longer.summary.step_size, first.summary.step_size);
   EXPECT_GT(longer.summary.error.value(), 1e-3);
   EXPECT_GT(longer.summary.error_estimate.value(), *longer.summary.error / 2);
   EXPECT_EQ(longer.summary.status, Status::tolerance_not_met);
@@ -308,7 +310,7 @@ TEST_F(Resuming, AKillOrAFullDiskAtAnyWriteLosesNothing) {
   const Settings settings{"Time stepping/End time=0.8", "Output/Probes=0",
                           "Output/Checkpoint interval=1e-9"};
   const LoadedCase loaded = load_cases(file, settings).at(0);
-  const RunOptions options{.resume = true, .quiet = true};
+  const SolveOptions options{.resume = true, .quiet = true};
   run_case(loaded, unbroken, options);
   const std::vector<double> whole = read_datasets(unbroken / "solution.h5").at("u");
   fs::remove_all(unbroken);

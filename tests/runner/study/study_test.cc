@@ -96,7 +96,7 @@ protected:
     options.quiet = true;
     ::testing::internal::CaptureStdout();
     try {
-      const int code = run_study(cases, out, options, files.size() > 1);
+      const int code = run_study(cases, out, options, 1, files.size() > 1);
       printed = ::testing::internal::GetCapturedStdout();
       return code;
     } catch (...) {
@@ -123,7 +123,7 @@ protected:
   ScratchFolder scratch;
   fs::path problem = scratch.write("breather.prm", breather);
   fs::path out = scratch.path() / "out";
-  RunOptions options;
+  SolveOptions options;
   std::string printed;
 };
 

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+project(breather CXX)
+find_package(trigwave REQUIRED)
+add_executable(breather breather.cc)
+target_link_libraries(breather trigwave::trigwave)

@@ -1,0 +1,338 @@
+#include "core/evaluator.h"
+
+#include "core/walls.h"
+#include "numerics/batch_pointers.h"
+
+#include <trigwave/sides.h>
+
+#include <algorithm>
+
+namespace trigwave {
+namespace {
+
+using InputRoom = boost::container::small_vector<const double *, 32>;
+
+void set_to_zero(Vector &vector) {
+  parallel_vectorized_for(vector.size(), [to = vector.data()](auto i) { to[i] = 0; });
+}
+
+} // namespace
+
+// Between point values a matrix is a series, which takes several passes even for Δ or ∂.
+Evaluator::Operator::Operator(const Discretization &of_field, const Multiplier &multiplier,
+                              bool adds)
+    : space(of_field), parts(multiplier, space.grid().dimension()), is_added(adds) {
+  if (!multiplier.constant() && (!space.coefficients_are_values() || !parts.rest.is_zero()))
+    matrix = space.symbol_matrix(std::span(&multiplier, 1), 1, adds ? 2 : 1,
+                                 [](auto symbols, auto entries) {
+                                   entries.back() = 1;
+                                   entries[0] = symbols[0];
+                                 });
+}
+
+void Evaluator::Operator::apply(const Vector &in, Vector &out) const {
+  const std::array<const double *, 2> columns{in.data(), out.data()};
+  if (matrix)
+    return matrix->apply(Inputs(columns).first(is_added ? 2 : 1), std::array{out.data()});
+  if (!is_added)
+    assign(out, parts.constant, in);
+  else if (parts.constant != 0)
+    add(out, parts.constant, in);
+  if (parts.laplacian != 0)
+    space.add_laplacian(out, parts.laplacian, in);
+  for (int d = 0; d < 3; ++d)
+    if (parts.drift[d] != 0)
+      space.add_derivative(out, parts.drift[d], d, in);
+}
+
+Evaluator::Evaluator(const Problem &problem, const Form &equations,
+                     const Discretization &discretization)
+    : harmonic(equations.fields()), missing_value(problem, discretization.grid()), form(equations),
+      space(discretization), has_one_laplacian(trigwave::has_one_laplacian(form.fields(), space)),
+      has_term(form.fields()), arrays(form.fields() + form.derivatives.size()),
+      inputs(arrays.size()), signals(form.signals.count, Vector(Points::capacity)) {
+  const Grid &grid = space.grid();
+  arrays[0].reserve(std::max(grid.local_size(), space.size()));
+  for (const auto &[unknown, multiplier] : form.derivatives)
+    derivatives.emplace_back(space.of_field(unknown % form.fields()), multiplier, false);
+  for (std::size_t stage = 0; stage < form.stages.size(); ++stage)
+    plan_stage(stage);
+  if (form.stages.empty())
+    return;
+  for (Vector &array : arrays)
+    array.resize(grid.local_size());
+  if (arrays.size() > 1 || routes.size() > 1 || routes[0].size() > 1 || routes[0][0].multiplier)
+    spare.resize(space.size());
+
+  profiles.assign(form.profiles.count, Vector(grid.local_size()));
+  if (!profiles.empty())
+    grid.for_each_batch(
+        0, [&](const Points &at) { form.profiles.kernel({at}, OutputPointers(profiles, at)); });
+  for (const Vector &profile : profiles)
+    inputs.push_back(profile.data());
+}
+
+// Results take the arrays that no stage will read any more, or that are not loaded yet.
+void Evaluator::plan_stage(std::size_t stage) {
+  std::size_t array = stage < form.leading_stages.value_or(0) ? form.waves.size()
+                      : stage + 1 < form.stages.size()        ? inputs.size()
+                                                              : 0;
+  std::vector<Route> &own = routes.emplace_back();
+  const std::vector<Form::Term> &terms = form.stages[stage].terms;
+  for (std::size_t j = 0; j < terms.size(); ++j) {
+    const auto &[field, multiplier] = terms[j];
+    if (multiplier.is_zero())
+      continue;
+    Route &route =
+        own.emplace_back(Route{j, field, array++, !has_term.at(field), space.term_scale()});
+    if (route.is_first && multiplier.constant())
+      route.scale *= *multiplier.constant();
+    else
+      route.multiplier.emplace(space.of_field(field), multiplier, !route.is_first);
+    has_term[field] = true;
+    interface_means.resize(interface_means.size() + space.sides(field).interfaces.size());
+  }
+  arrays.resize(std::max(arrays.size(), array));
+}
+
+// A single field needs no spare vector: its force is yet to be computed.
+void Evaluator::prepare(double t, Forces &forces) {
+  scratch = spare.empty() ? &forces[0] : &spare;
+  if (!form.stages.empty())
+    arrays[0].resize(space.grid().local_size());
+  if (signals.empty())
+    return;
+  const Points one{0, 1, t};
+  form.signals.kernel({one}, OutputPointers(signals, one));
+  for (Vector &signal : signals)
+    std::ranges::fill(signal, signal[0]);
+}
+
+/// Makes some of the fields and derivatives known at the points.
+void Evaluator::load(double t, Unknowns unknowns, std::size_t begin, std::size_t end) {
+  const std::size_t fields = form.fields();
+  for (std::size_t i = begin; i < end; ++i) {
+    const FieldOperand *operand = i < fields ? nullptr : &form.derivatives[i - fields];
+    const std::size_t unknown = operand != nullptr ? operand->unknown : i, field = unknown % fields;
+    const bool has_harmonic_part = unknown < fields && !harmonic[field].empty();
+    const Vector *coefficients = &unknowns(unknown);
+    inputs[i] = coefficients->data();
+    if (operand == nullptr && space.coefficients_are_values() && !has_harmonic_part &&
+        has_one_laplacian)
+      continue;
+    if (operand != nullptr && operand->multiplier.constant() != 1) {
+      derivatives[i - fields].apply(*coefficients, spare);
+      coefficients = &spare;
+    }
+    space.of_field(field).to_values(*coefficients, arrays[i], *scratch);
+    // Where all fields have the same walls, the terms there are dropped. Else they see them move.
+    if (!has_one_laplacian && coefficients != &spare)
+      space.sides(field).add_motion(t, unknown >= fields, arrays[i]);
+    if (has_harmonic_part)
+      add(arrays[i], operand != nullptr ? operand->multiplier({}).real() : 1, harmonic[field]);
+    inputs[i] = arrays[i].data();
+  }
+}
+
+/// `room` is as long as the inputs and the signals.
+Batch Evaluator::batch_at(const Points &points, std::span<const double *> room) const {
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    room[i] = inputs[i] != nullptr ? inputs[i] + points.first : nullptr;
+  for (std::size_t i = 0; i < signals.size(); ++i)
+    room[inputs.size() + i] = signals[i].data();
+  Batch at{points, room.first(form.waves.size()),
+           room.subspan(form.waves.size(), form.transports.size())};
+  at.derivatives = room.subspan(form.fields());
+  return at;
+}
+
+Vector &Evaluator::values_of(const Route &route, Forces &forces) {
+  return space.coefficients_are_values() && !route.multiplier ? forces[route.field]
+                                                              : arrays[route.array];
+}
+
+/// Runs a stage over the grid. Its results pass through the batch arrays, where `use` may change
+/// them, if they must be scaled, will overwrite its inputs, or are partly unwanted.
+template <typename Use>
+void Evaluator::compute(std::size_t stage, double t, Forces &forces, Use use) {
+  const auto &[kernel, terms] = form.stages[stage];
+  const std::vector<Route> &own = routes[stage];
+  boost::container::small_vector<double *, 32> targets;
+  bool is_direct = own.size() == terms.size() && std::is_null_pointer_v<Use>;
+  for (const Route &route : own) {
+    targets.push_back(values_of(route, forces).data());
+    is_direct = is_direct && route.scale == 1 && !std::ranges::count(inputs, targets.back());
+  }
+  space.grid().for_each_batch(t, [&, &run = kernel, count = terms.size()](const Points &points) {
+    InputRoom room(inputs.size() + signals.size(), boost::container::default_init);
+    const Batch at = batch_at(points, {room.data(), room.size()});
+    auto direct = targets;
+    for (double *&target : direct)
+      target += at.first;
+    const Outputs results =
+        is_direct ? Outputs(direct.data(), count) : batch_arrays(count + 1); // one is for `use`
+    run(at, results.first(count));
+    if (MissingValue::is_suspected())
+      for (const Route &route : own)
+        missing_value.look_at(at, route.field, results[route.result]);
+    if constexpr (!std::is_null_pointer_v<Use>)
+      use(at, results);
+    for (std::size_t j = 0; j < own.size() && !is_direct; ++j)
+      at.for_each([to = direct[j], from = results[own[j].result], scale = own[j].scale](auto i) {
+        to[i] = scale * from[i];
+      });
+  });
+}
+
+/// The means of a stage's terms on the nodes where their field's medium jumps.
+void Evaluator::sample_interfaces(std::size_t stage, double t) {
+  auto mean = interface_means.begin();
+  InputRoom room(inputs.size() + signals.size());
+  const std::size_t count = form.stages[stage].terms.size();
+  const Outputs results = batch_arrays(count + profiles.size());
+  for (const Route &route : routes[stage])
+    for (const Sides::Interface &node : space.sides(route.field).interfaces) {
+      std::array<double, 2> values{};
+      for (const int side : {0, 1}) {
+        const Batch at = batch_at(node.seen_from(side, t), {room.data(), room.size()});
+        if (!profiles.empty())
+          form.profiles.kernel(at, results.subspan(count));
+        std::ranges::copy(results.subspan(count), &room[0] + inputs.size() - profiles.size());
+        form.stages[stage].kernel(at, results.first(count));
+        values[side] = route.scale * results[route.result][0];
+      }
+      *mean++ = std::lerp(values[1], values[0], node.first_share);
+    }
+}
+
+/// From a term's values to the force.
+void Evaluator::gather(const Route &route, Forces &forces) {
+  Vector &values = values_of(route, forces), &force = forces[route.field];
+  Vector &coefficients = !route.multiplier || route.multiplier->works_in_place() ? force
+                         : space.coefficients_are_values()                       ? values
+                                                                                 : spare;
+  space.of_field(route.field).term_to_coefficients(values, coefficients);
+  if (route.multiplier)
+    route.multiplier->apply(coefficients, force);
+}
+
+void Evaluator::finish(Forces &forces, std::size_t begin, std::size_t end) const {
+  for (std::size_t k = begin; k < end; ++k) {
+    if (!has_term[k])
+      set_to_zero(forces[k]);
+    if (!wall_forces.empty())
+      add(forces[k], 1, wall_forces[k]);
+  }
+}
+
+void Evaluator::evaluate(double t, Unknowns unknowns, Forces &forces,
+                         FunctionRef<void()> after_transports) {
+  const std::size_t waves = form.waves.size(), fields = form.fields();
+  const std::size_t leading = form.leading_stages.value_or(0);
+  const auto run_stages = [&](std::size_t begin, std::size_t end) {
+    for (std::size_t stage = begin; stage < end; ++stage) {
+      if (!interface_means.empty())
+        sample_interfaces(stage, t);
+      compute(stage, t, forces, nullptr);
+      auto mean = interface_means.begin();
+      for (const Route &route : routes[stage]) {
+        for (const Sides::Interface &at : space.sides(route.field).interfaces)
+          values_of(route, forces)[at.node] = *mean++;
+        gather(route, forces);
+      }
+    }
+  };
+
+  prepare(t, forces);
+  if (!form.stages.empty())
+    load(t, unknowns, 0, waves);
+  run_stages(0, leading);
+  if (form.leading_stages) {
+    finish(forces, waves, fields);
+    after_transports();
+  }
+  if (leading < form.stages.size())
+    load(t, unknowns, waves, fields + derivatives.size());
+  run_stages(leading, form.stages.size());
+  finish(forces, 0, form.leading_stages ? waves : fields);
+}
+
+void Evaluator::add_linear_terms(const State &state, Forces &forces) {
+  for (std::size_t j = 0; j < form.further_linear_terms.size(); ++j) {
+    const auto &[field, operand] = form.further_linear_terms[j];
+    if (j == linear_terms.size())
+      linear_terms.emplace_back(space.of_field(field), operand.multiplier, true);
+    linear_terms[j].apply(state[operand.unknown], forces[field]);
+  }
+}
+
+// With the term N = iVψ, V = Im(ψ̄ N)/|ψ|².
+bool Evaluator::turn_phases(double t, double duration, State &state, Forces &forces) {
+  if (!form.only_turns_phases || routes.size() != 1 || !wall_forces.empty() ||
+      !interface_means.empty())
+    return false;
+  const std::size_t waves = form.waves.size();
+  const std::vector<Route> &own = routes[0];
+  prepare(t, forces);
+  load(
+      t, [&](std::size_t k) -> const Vector & { return state[k]; }, 0, form.fields());
+  // The turned fields take the place of their terms, and a field without terms stays as it is.
+  compute(0, t, forces, [&](const Batch &at, Outputs results) {
+    for (std::size_t j = 0; j < own.size(); ++j) {
+      if (own[j].field < waves)
+        continue;
+      const double *re = at.r[own[j].field - waves], *im = at.r[own[j].field - waves + 1];
+      double *to_re = results[j], *to_im = results[++j], *angle = results.back();
+      at.for_each([=](auto i) {
+        angle[i] = duration * (re[i] * to_im[i] - im[i] * to_re[i]) /
+                   (re[i] * re[i] + im[i] * im[i] + 1e-300);
+        to_re[i] = std::cos(angle[i]);
+      });
+      at.for_each([=](auto i) {
+        const double cosine = to_re[i], sine = std::sin(angle[i]);
+        to_re[i] = cosine * re[i] - sine * im[i];
+        to_im[i] = cosine * im[i] + sine * re[i];
+      });
+    }
+  });
+  for (const Route &route : own)
+    if (route.field < waves)
+      gather(route, forces);
+    else
+      space.of_field(route.field)
+          .term_to_coefficients(values_of(route, forces), state[route.field]);
+  for (std::size_t k = 0; k < waves; ++k)
+    if (has_term[k])
+      add(state.v[k], duration, forces.wave[k]);
+  return true;
+}
+
+// On a harmonic function ℓ an operator is its value at rest. The coefficients of ℓ are those of a
+// function that drops to zero on the walls, so what the operator does to them is taken back.
+void Evaluator::hold_walls(Vectors harmonic_parts, const Vectors &harmonic_terms) {
+  harmonic = std::move(harmonic_parts);
+  harmonic.resize(form.fields());
+  const auto add_force = [&](std::size_t field, const Multiplier &multiplier, Vector part) {
+    if (multiplier.is_zero() || !space.grid().communicator.any(largest_magnitude(part) > 0))
+      return;
+    wall_forces.resize(form.fields(), Vector(space.size()));
+    Vector coefficients(space.size());
+    assign(part, space.term_scale(), part);
+    space.of_field(field).term_to_coefficients(part, coefficients);
+    Operator(space.of_field(field), multiplier, true).apply(coefficients, wall_forces[field]);
+  };
+  for (const auto &[field, operand] : form.linear_terms())
+    if (operand.unknown < form.fields())
+      add_force(field, operand.multiplier.at_rest(), harmonic[operand.unknown]);
+  const std::vector<Form::Term> terms = form.terms();
+  for (std::size_t j = 0; j < terms.size(); ++j)
+    add_force(terms[j].field, terms[j].multiplier.at_rest() - terms[j].multiplier,
+              harmonic_terms.at(j));
+}
+
+Vector &Evaluator::borrow_work_vector(std::size_t size) {
+  arrays[0].resize(size);
+  return arrays[0];
+}
+
+} // namespace trigwave

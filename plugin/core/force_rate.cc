@@ -1,0 +1,61 @@
+#include "core/force_rate.h"
+
+#include "numerics/normal_numbers.h"
+
+#include <algorithm>
+
+namespace trigwave {
+
+// A change passes from u to v and back, perhaps by way of r: over six steps, whose growth is
+// averaged, it comes back to its own units.
+double measure_force_rate(System &system, double t, const State &solution) {
+  constexpr int iterations = 8, averaged = 6;
+  const Discretization &space = system.discretization();
+  const Grid &grid = space.grid();
+  const std::size_t waves = solution.u.size(), fields = waves + solution.r.size();
+  const auto size_of = [&](const State &state, std::size_t begin, std::size_t end) {
+    double largest = 0;
+    for (std::size_t k = begin; k < end; ++k)
+      largest = std::max(largest, space.largest_coefficient(state[k]));
+    return grid.communicator.max(largest);
+  };
+
+  Forces undisturbed = system.make_forces(), disturbed = undisturbed;
+  system.evaluate(t, solution, undisturbed);
+  State change = solution, moved = solution;
+  Vector noise(grid.local_size());
+  for (std::size_t k = 0; k < change.size(); ++k) {
+    for (std::size_t i = 0; i < noise.size(); ++i)
+      noise[i] = normal_number(0, k, grid.first_point() + i);
+    space.of_field(k % fields).to_coefficients(noise, change[k]);
+  }
+
+  const double of_fields = size_of(solution, 0, fields);
+  const double of_velocities =
+      system.reads_velocities() ? size_of(solution, fields, solution.size()) : 0;
+  double rate = 1;
+  for (int left = iterations; left > 0 && rate > 0; --left) {
+    const double before = size_of(change, 0, change.size());
+    const double nudge =
+        1e-7 /
+        std::max({size_of(change, 0, fields) / (of_fields > 0 ? of_fields : 1), 1e-30,
+                  of_velocities > 0 ? size_of(change, fields, change.size()) / of_velocities : 0});
+    for (std::size_t k = 0; k < change.size(); ++k) {
+      assign(moved[k], 1, solution[k]);
+      add(moved[k], nudge, change[k]);
+    }
+    system.evaluate(t, moved, disturbed);
+    for (std::size_t k = 0; k < fields; ++k) {
+      if (k < waves)
+        assign(change.u[k], 1 / before, change.v[k]);
+      add(disturbed[k], -1, undisturbed[k]);
+      assign(k < waves ? change.v[k] : change[k], 1 / (nudge * before), disturbed[k]);
+    }
+    const double growth = size_of(change, 0, change.size());
+    rate *= left <= averaged || growth == 0 ? std::pow(growth, 1.0 / averaged) : 1;
+  }
+  system.take_missing_value();
+  return std::isfinite(rate) ? rate : 0;
+}
+
+} // namespace trigwave

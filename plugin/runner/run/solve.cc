@@ -1,0 +1,371 @@
+#include "runner/run/solve.h"
+
+#include "output/checkpoint/checkpoint_file.h"
+#include "parameters/parameter_tree.h"
+#include "platform/interruption.h"
+#include "platform/on_root.h"
+#include "platform/threads.h"
+#include "runner/run/disk_space.h"
+#include "runner/run/resumption.h"
+#include "runner/run/run_directory.h"
+#include "runner/run/time_loop.h"
+#include "runner/run/verdict.h"
+#include "runner/simulation/warnings.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+#include <utility>
+
+namespace trigwave {
+namespace {
+
+/// Ends trial runs. It is no Error, which they might take for a failure of their own.
+struct Interruption {};
+
+/// Why numerics that were chosen for an earlier end time no longer do; empty if they do. The
+/// margin is the one that the search keeps.
+std::string shortfall_of_extension(const ErrorEstimate &estimate, double tolerance) {
+  if (estimate.largest && *estimate.largest <= ErrorModel::accepted_share * tolerance)
+    return "";
+  return fmt::format("the numerics were chosen for an earlier end time, and do not assure the "
+                     "tolerance of {:g} any more: {}\n  run again without --resume to choose anew",
+                     tolerance,
+                     estimate.largest
+                         ? fmt::format("the estimated error is {:.2e}", *estimate.largest)
+                         : estimate.failure);
+}
+
+class Run {
+public:
+  Run(const Parameters &given, const SolveOptions &the_options)
+      : options(the_options), path(options.output.value_or("")), the_case(given),
+        resources(resources_for(options)), directory(the_case, path, options.communicator),
+        progress(options.communicator, options.quiet) {
+    if (!path.empty())
+      return;
+    if (options.resume || options.overwrite)
+      throw InputError("there are no earlier results without an output folder", "name one");
+    the_case.output->keep_in_memory();
+  }
+
+  Result carry_out() {
+    std::optional<Resumption> resumption;
+    if (options.resume)
+      resumption =
+          find_resumption(the_case, path, directory.has_summary(), options.communicator, progress);
+    if (resumption && resumption->is_over)
+      return recall(*resumption);
+
+    if (resumption)
+      resume(*resumption);
+    else
+      start();
+    simulation.reset();
+    if (solution && record.lacks_estimate(the_case))
+      estimate();
+    return conclude();
+  }
+
+private:
+  const Numerics &numerics() const { return record.choice.numerics; }
+
+  void require_room() const {
+    require_memory(the_case, numerics(), resources);
+    require_disk_space(disk_needed(the_case, numerics()), path, options);
+  }
+
+  const std::shared_ptr<RecordingFolder> &open_recordings() {
+    if (!recordings)
+      recordings = std::make_shared<RecordingFolder>(path.empty() ? path : path / trials_folder,
+                                                     options.resume, options.communicator);
+    return recordings;
+  }
+
+  /// Returns false if the trials were interrupted.
+  template <typename Work> bool run_trials(Work work) {
+    record.seconds.setup += watch.lap();
+    Trials trials(
+        the_case, resources,
+        [&](const std::string &activity, double fraction) {
+          progress.show(activity, fraction);
+          if (options.communicator.any(is_interruption_requested()))
+            throw Interruption();
+        },
+        open_recordings());
+    bool is_complete = true;
+    recordings->is_kept = !path.empty(); // also if the disk runs full
+    try {
+      work(trials);
+    } catch (const Interruption &) {
+      is_complete = false;
+      if (!files)
+        interrupted_trial = trials.latest();
+    } catch (const InputError &) {
+      recordings->is_kept = false;
+      throw;
+    }
+    record.seconds.trials += watch.lap();
+    return is_complete;
+  }
+
+  /// Returns false if it was interrupted.
+  bool search(const FirstGuess &guess) {
+    record.tolerance = the_case.tolerance.for_size(guess.size);
+    progress.say(the_case.tolerance.absolute && !the_case.tolerance.relative
+                     ? fmt::format("choosing numerics for a tolerance of {:g}", *record.tolerance)
+                     : "choosing numerics for a tolerance that follows the solution's size");
+    const Forecast forecast = [&](double seconds) {
+      if (seconds > 3)
+        progress.say(fmt::format("the tolerance needs about {} more", duration_in_words(seconds)));
+    };
+    if (!run_trials(
+            [&](Trials &trials) { record.choice = choose_numerics(trials, guess, forecast); }))
+      return false;
+    record.tolerance = record.choice.tolerance;
+    record.seconds.stepping = record.choice.run->record.seconds;
+    record.seconds.trials = std::max(0.0, record.seconds.trials - record.seconds.stepping);
+    return true;
+  }
+
+  /// What an interrupted search has left is no earlier result, when that search goes on.
+  void make_room() {
+    const std::filesystem::path mark = recordings ? recordings->file("room-was-made") : "";
+    directory.make_room(options.overwrite || std::filesystem::exists(mark), progress);
+    if (recordings)
+      write_file(mark, "");
+  }
+
+  void start() {
+    directory.refuse_results_as_input();
+    const FirstGuess guess(the_case, resources);
+    record.choice.numerics = guess.numerics;
+    require_room();
+    warn(options.warnings);
+    warn(warnings_about_data(the_case, numerics().points, options.communicator));
+    record.end_time = the_case.end_time;
+    if (the_case.has_auto_values() && !search(guess)) {
+      make_room();
+      return;
+    }
+
+    const SharedTrial run = std::exchange(record.choice.run, nullptr);
+    simulation = std::make_unique<Simulation>(the_case, numerics(), resources, true,
+                                              run ? run->record.tuning : "");
+    record.choice.numerics.mesh_nodes = simulation->numerics().mesh_nodes;
+    Snapshot first = simulation->observe();
+    warn(warnings_about_numerics(the_case, *simulation, first));
+    record.files.has_error_column = the_case.exact_solution(the_case.start_time) != nullptr ||
+                                    the_case.exact_solution(the_case.end_time) != nullptr;
+
+    // The input has passed every test: only now do earlier results make room.
+    make_room();
+    TimeLoop loop = open_files();
+    if (!run && the_case.estimate_error) {
+      own_recording = std::make_unique<Recording>(open_recordings(), "run", *simulation, false);
+      loop.recording = own_recording.get();
+    }
+    announce(run ? "solved" : "solving");
+    loop.begin(std::move(first));
+    solution = run ? loop.play_back(*run) : loop.step_on(progress);
+  }
+
+  void resume(Resumption &from) {
+    restore(from);
+    require_disk_space(disk_needed(the_case, numerics()), path, options);
+    if (from.checkpoint.filename() != checkpoint_names[0])
+      directory.discard_newest_checkpoint();
+    TimeLoop loop = open_files();
+    if (record.has_blown_up())
+      return;
+    announce(fmt::format("resuming from t = {:g}:", simulation->time()));
+    solution = loop.step_on(progress);
+  }
+
+  Result recall(Resumption &from) {
+    restore(from);
+    if (record.is_at_end)
+      solution = Solution{simulation->layout().grid, simulation->fields()};
+    progress.say(fmt::format("the run in {} has ended already", path.string()));
+    return outcome(summarize_and_warn());
+  }
+
+  void restore(Resumption &from) {
+    record = std::move(from.record);
+    for (const std::string &warning : record.first_warnings)
+      progress.warn(warning);
+
+    // The same threads and the same transforms give the same bits.
+    Resources alike = resources;
+    const bool has_same_ranks = record.ranks == options.communicator.size();
+    if (has_same_ranks && !alike.threads && record.threads <= alike.cores)
+      alike.threads = record.threads;
+    const bool is_alike = has_same_ranks && alike.threads == record.threads;
+    simulation = std::make_unique<Simulation>(the_case, numerics(), alike, !from.is_over,
+                                              is_alike ? record.tuning : "");
+    if (record.has_blown_up())
+      return;
+    simulation->restore(record.clock);
+    read_checkpoint_vectors(from.checkpoint, simulation->discretization(),
+                            simulation->stored_vectors());
+  }
+
+  TimeLoop open_files() {
+    const Parameters resolved = the_case.resolved_parameters(numerics());
+    parameters = resolved.tree().print_values_in_force();
+    if (record.given.empty()) {
+      record.given = the_case.parameters.tree().values_in_force();
+      record.resolved = resolved.tree().values_in_force();
+    }
+    record.ranks = options.communicator.size();
+    record.threads = thread_count();
+    record.tuning = simulation->discretization().tuning();
+    record.seconds.setup += watch.lap();
+
+    directory.open_for_writing(parameters);
+    SnapshotLayout layout = simulation->layout();
+    if (record.files.snapshots > 0) { // the files keep the columns that they began with
+      layout.invariants.resize(record.invariants.size());
+      std::ranges::transform(record.invariants, layout.invariants.begin(), &InvariantHistory::name);
+    }
+    files = std::make_unique<ResultFiles>(path, *the_case.output, layout, parameters,
+                                          simulation->schedule().snapshots(), record.files);
+    record.seconds.output += watch.lap();
+    return {the_case, *simulation, *files, record, path, watch};
+  }
+
+  void announce(const std::string &action) {
+    progress.say(fmt::format("{} {} to t = {:g} on {} with {}", action, the_case.problem_name,
+                             the_case.end_time, the_case.in_words(numerics(), " × "),
+                             numerics().integrator));
+  }
+
+  void estimate() {
+    progress.say("estimating the error");
+    const bool is_complete = run_trials([&](Trials &trials) {
+      const ErrorEstimate found =
+          estimate_error(trials, numerics(), own_recording.get(), record.clock.time());
+      record.choice.estimate = found;
+      if (record.tolerance)
+        record.choice.shortfall = shortfall_of_extension(found, *record.tolerance);
+    });
+    if (is_complete && !path.empty())
+      on_root(options.communicator,
+              [&] { amend_checkpoint(path, record.encode(), record.deserves_durability()); });
+  }
+
+  Result conclude() {
+    Summary summary = summarize_and_warn();
+    if (recordings)
+      recordings->is_kept = summary.status == Status::interrupted && !path.empty();
+    else if (summary.status != Status::interrupted && options.resume)
+      RecordingFolder(path / trials_folder, true, options.communicator); // what a kill has left
+    if (interrupted_trial && the_case.output->report)
+      directory.write_report(*pictures_of(*interrupted_trial), options.title,
+                             the_case.parameters.tree().print_values_in_force(), summary, progress);
+    if (files) {
+      files->close();
+      if (files->report() != nullptr)
+        directory.write_report(*files->report(), options.title, parameters, summary, progress);
+    }
+    summary.seconds.output += watch.lap();
+    directory.write_summary(summary);
+    return outcome(std::move(summary));
+  }
+
+  std::unique_ptr<Report> pictures_of(const Trial &trial) const {
+    const Recording &recording = *trial.recording;
+    std::vector<std::size_t> shown(recording.fields);
+    std::iota(shown.begin(), shown.end(), 0);
+    auto report = std::make_unique<Report>(
+        SnapshotLayout{recording.grid, the_case.problem->field_names(), recording.fields}, shown);
+    const std::vector<double> &times = trial.record.times;
+    for (std::size_t i = 0; i < times.size(); ++i) {
+      Snapshot snapshot{times[i]};
+      for (const std::size_t k : shown)
+        snapshot.unknowns.push_back(recording.field(i, k));
+      report->add(snapshot, i + 1 == times.size());
+    }
+    return report;
+  }
+
+  void warn(const std::vector<std::string> &warnings) {
+    for (const std::string &warning : warnings) {
+      progress.warn(warning);
+      record.first_warnings.push_back(warning);
+    }
+  }
+
+  Summary summarize_and_warn() {
+    Summary summary = summarize(the_case, record);
+    for (const std::string &warning : summary.warnings)
+      if (std::ranges::count(record.first_warnings, warning) == 0)
+        progress.warn(warning);
+    return summary;
+  }
+
+  Result outcome(Summary summary) {
+    Result result;
+    result.summary = std::move(summary);
+    result.points = numerics().points;
+    if (files)
+      result.history = std::move(files->history);
+    result.stepping_seconds = record.seconds.stepping;
+    result.solution = std::move(solution);
+    const std::vector<std::string> columns = probe_columns(
+        the_case.problem->field_names(), the_case.output->probes, the_case.dimension());
+    for (std::size_t i = 0; i < record.probes.size(); ++i)
+      result.last_probes.emplace_back(columns.at(i), record.probes[i]);
+    result.report = directory.report();
+    return result;
+  }
+
+  Stopwatch watch;
+  const SolveOptions &options;
+  const std::filesystem::path path; ///< empty if the results stay in memory
+  const Case the_case;
+  const Resources resources;
+  RunDirectory directory;
+  Progress progress;
+
+  RunRecord record;
+  std::string parameters; ///< the text of parameters.prm
+  std::unique_ptr<Simulation> simulation;
+  std::unique_ptr<ResultFiles> files;
+  std::optional<Solution> solution;
+  std::shared_ptr<RecordingFolder> recordings;
+  std::unique_ptr<Recording> own_recording; ///< for the estimate of given values
+  SharedTrial interrupted_trial;
+};
+
+} // namespace
+
+Resources resources_for(const SolveOptions &options) {
+  const int cores = available_cores(options.communicator);
+  return {options.communicator, std::min(cores, options.cores.value_or(cores)), options.threads};
+}
+
+std::filesystem::path results_directory(const LoadedCase &loaded, const SolveOptions &options) {
+  if (options.output)
+    return *options.output;
+  const std::string given = loaded.parameters.text("Output/Directory");
+  if (const char *home = std::getenv("HOME"); home != nullptr && given.starts_with("~/"))
+    return home + given.substr(1);
+  return given.empty() ? "output" / loaded.file.stem() : std::filesystem::path(given);
+}
+
+Result solve(const Parameters &parameters, const SolveOptions &options) {
+  return Run(parameters, options).carry_out();
+}
+
+Result run_case(const LoadedCase &loaded, const std::filesystem::path &directory,
+                SolveOptions options) {
+  options.output = directory;
+  options.title = loaded.file.filename();
+  options.warnings = loaded.warnings;
+  return solve(loaded.parameters, options);
+}
+
+} // namespace trigwave

@@ -1,0 +1,21 @@
+// What the command line and its studies need around solve().
+#pragma once
+
+#include "runner/accuracy/accuracy.h"
+#include "runner/case/case_loading.h"
+
+#include <trigwave/solve.h>
+
+namespace trigwave {
+
+/// The cores and ranks that the options leave to a run. Collective.
+Resources resources_for(const SolveOptions &options);
+
+/// What --output says, or else the case's `Directory`, or else output/<the file's stem>.
+std::filesystem::path results_directory(const LoadedCase &loaded, const SolveOptions &options);
+
+/// solve() for a case from a file, into that directory.
+Result run_case(const LoadedCase &loaded, const std::filesystem::path &directory,
+                SolveOptions options);
+
+} // namespace trigwave

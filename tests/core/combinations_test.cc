@@ -1,0 +1,90 @@
+// Every pair of features together. TRIGWAVE_TEST_CASES asks for more seeds.
+#include "core/combinations.h"
+#include "support/refusal.h"
+
+#include <gmock/gmock.h>
+
+#include <iostream>
+
+namespace trigwave::testing {
+namespace {
+
+/// What the manual offers: only elements take other domains than a box with mirrors, or a medium
+/// between walls, and that of a wave field only.
+bool is_offered(const Draw &draw) {
+  const bool is_box = draw[geometry] < 2 && draw[sides] < 3;
+  const bool is_wave = chosen(draw, kind).starts_with("S^2");
+  const bool has_elements = chosen(draw, space) == "elements";
+  return (is_box || has_elements) && (draw[medium] == 0 || draw[sides] == 0 || (is_wave && has_elements));
+}
+
+/// A few points, and a step that is stable.
+Values by_hand(const Draw &draw, Values values) {
+  if (chosen(draw, geometry) == "disc")
+    values["Discretization/Finite element/Refinements"] = "0";
+  else
+    values["Discretization/Points"] = draw[sides] == 0 ? "24" : "25";
+  values["Time stepping/Step size"] = "S/400";
+  Experiment first(values);
+  values["Time stepping/Step size"] = text(std::min(*first.the_case.step_size, first.step_limit() / 2));
+  return values;
+}
+
+template <typename Test> void for_draws(Test test) {
+  const char *more = std::getenv("TRIGWAVE_TEST_CASES");
+  for (int seed = 0; seed < (more != nullptr ? std::stoi(more) : 1); ++seed)
+    for (const Draw &draw : pairwise_draws(seed, &is_offered))
+      test(draw);
+}
+
+TEST(Combinations, AreRightOrRefusedByName) {
+  std::map<std::string, int> refusals;
+  int count = 0, refused = 0;
+  for_draws([&](const Draw &draw) {
+    SCOPED_TRACE(as_file(values_of(draw)));
+    ++count;
+    try {
+      const Result result = solved(by_hand(draw, values_of(draw)));
+      ASSERT_EQ(result.summary.status, Status::completed) << result.summary.reason;
+      EXPECT_LT(result.summary.error.value(), 2e-4 * largest_magnitude(result.history.snapshots[0].unknowns[0]));
+    } catch (const InputError &error) {
+      EXPECT_THAT(error.cause(), ::testing::ContainsRegex("cannot take|cannot apply|cannot act|cannot hold|do not say|need a periodic|no small wave"));
+      ++refusals[error.cause()];
+      ++refused;
+    }
+  });
+  std::cout << fmt::format("{} of {} draws were refused\n", refused, count);
+  for (const auto &[cause, times] : refusals)
+    std::cout << fmt::format("{:4} {}\n", times, cause);
+  EXPECT_LT(refused, 0.3 * count);
+}
+
+// The manufactured solution would make up for any change, so here it is only the initial data.
+TEST(Combinations, NoPhysicalParameterIsIgnored) {
+  for_draws([&](const Draw &draw) {
+    const auto final_field = [&](const std::string &constants) {
+      Values values = values_of(draw, constants);
+      values["Initial data/Name"] = "Formulas";
+      values["Initial data/Formulas/Values"] = values.extract("Accuracy/Manufactured solution").mapped();
+      values["Time stepping/End time"] = values["Output/Interval"] = "S/20";
+      return solved(by_hand(draw, values)).solution.value().fields[0];
+    };
+    SCOPED_TRACE(as_file(values_of(draw)));
+    Vector usual;
+    if (!refusal([&] { usual = final_field("m = 0.7; n = 4; r = 2; b = 0.8"); }).empty())
+      return;
+    for (const auto &[is_used, constants] : {std::pair{draw[term] > 0, "m = 0.9; n = 4; r = 2; b = 0.8"},
+                                             {draw[medium] > 0, "m = 0.7; n = 3; r = 2; b = 0.8"},
+                                             {draw[sides] > 2, "m = 0.7; n = 4; r = 3; b = 0.8"},
+                                             {draw[layer] > 0, "m = 0.7; n = 4; r = 2; b = 0.6"}}) {
+      if (!is_used)
+        continue;
+      Vector change = final_field(constants);
+      add(change, -1, usual);
+      EXPECT_GT(largest_magnitude(change), 1e-5 * largest_magnitude(usual)) << constants;
+    }
+  });
+}
+
+} // namespace
+} // namespace trigwave::testing
