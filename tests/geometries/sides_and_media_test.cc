@@ -170,9 +170,9 @@ TEST(Sides, AWallIsShakenFromRest) {
                                             {end_time, "0.75"},
                                             {"Output/Probes", "0; 0.5; 0.9"},
                                             {"Accuracy/Tolerance", "1e-2"}})));
-  EXPECT_NEAR(outcome.probes.at(0).second, -1, 1e-14);
-  EXPECT_NEAR(outcome.probes.at(1).second, 1, 1e-2);
-  EXPECT_NEAR(outcome.probes.at(2).second, 0, 1e-2);
+  EXPECT_NEAR(outcome.last_probes.at(0).second, -1, 1e-14);
+  EXPECT_NEAR(outcome.last_probes.at(1).second, 1, 1e-2);
+  EXPECT_NEAR(outcome.last_probes.at(2).second, 0, 1e-2);
 }
 
 TEST(Sides, AStringIsFixedAtOneEndAndFreeAtTheOther) {
@@ -223,7 +223,7 @@ TEST(Media, ASeriesAndElementsAgreeOnASmoothOne) {
   const Result series = run(values),
                cells = run(with(values, {{"Discretization/Name", "Finite element"}}));
   EXPECT_EQ(series.summary.discretization, "Fourier");
-  EXPECT_NEAR(series.probes.at(0).second, cells.probes.at(0).second, 2e-7);
+  EXPECT_NEAR(series.last_probes.at(0).second, cells.last_probes.at(0).second, 2e-7);
   EXPECT_LE(cells.summary.invariants.at(0).largest_drift, 1e-6);
 }
 
