@@ -2,6 +2,8 @@
 
 #include "numerics/normal_numbers.h"
 
+#include <trigwave/linear_flow.h>
+
 #include <algorithm>
 
 namespace trigwave {
@@ -56,6 +58,38 @@ double measure_force_rate(System &system, double t, const State &solution) {
   }
   system.take_missing_value();
   return std::isfinite(rate) ? rate : 0;
+}
+
+// The rate of the state is found from a step of the linear flow, and from the forces.
+double measure_solution_rate(System &system, double t, const State &solution) {
+  const Discretization &space = system.discretization();
+  const std::size_t waves = solution.u.size(), fields = waves + solution.r.size();
+  const double fastest = std::max({system.largest_frequency(), system.largest_transport_frequency(),
+                                   system.largest_dissipation(), system.largest_damping()});
+  const double moment = 1e-3 / (fastest > 0 ? fastest : 1);
+  Forces forces = system.make_forces();
+  system.evaluate(t, solution, forces);
+  system.take_missing_value();
+  State change = solution;
+  LinearFlow(system, moment, {{.now = {0, 1}}}).apply(solution, {&forces}, change);
+
+  Vector values(space.grid().local_size()), scratch(space.size());
+  const auto size_of = [&](const State &state, std::size_t begin, std::size_t end) {
+    double largest = 0;
+    for (std::size_t k = begin; k < end; ++k) {
+      space.of_field(k % fields).to_values(state[k], values, scratch);
+      largest = std::max(largest, largest_magnitude(values));
+    }
+    return space.grid().communicator.max(largest);
+  };
+  for (std::size_t k = 0; k < change.size(); ++k)
+    add(change[k], -1, solution[k]);
+  const double size = size_of(solution, 0, fields);
+  const double speed = size_of(change, 0, fields) / moment;
+  const double acceleration = size_of(change, fields, change.size()) / moment;
+  // A field that starts from nothing has no size yet.
+  const double rate = std::max(speed / size, std::sqrt(acceleration / size));
+  return std::isfinite(rate) ? std::min(rate, fastest + system.force_rate()) : 0;
 }
 
 } // namespace trigwave

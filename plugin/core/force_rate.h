@@ -9,4 +9,7 @@ namespace trigwave {
 /// takes nine evaluations, and is zero if they give no finite answer. Collective.
 double measure_force_rate(System &system, double t, const State &solution);
 
+/// The rate at which the fields change, as a share of their size: for a single wave, its frequency.
+double measure_solution_rate(System &system, double t, const State &solution);
+
 } // namespace trigwave

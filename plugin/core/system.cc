@@ -39,6 +39,22 @@ Vector &Forces::operator[](std::size_t field) {
   return const_cast<Vector &>(std::as_const(*this)[field]);
 }
 
+namespace {
+
+/// A number that is found when it is first asked for.
+struct Measured {
+  std::function<double()> find;
+  double value = 0;
+
+  double operator()() {
+    if (const auto once = std::exchange(find, nullptr))
+      value = once();
+    return value;
+  }
+};
+
+} // namespace
+
 class System::Implementation {
 public:
   Implementation(const Problem &equations, const Discretization &discretization, bool format_1)
@@ -91,8 +107,7 @@ public:
   double earliest = -HUGE_VAL, latest = HUGE_VAL;
   bool leaves_out_side_data = false;
   std::int64_t evaluations = 0;
-  std::function<double()> find_force_rate; ///< until it has been asked for
-  double force_rate = 0;
+  Measured force_rate, solution_rate;
 
 private:
   Form solvable(Form equations) const {
@@ -174,16 +189,16 @@ bool System::reads_velocities() const { return implementation->form.reads_veloci
 bool System::couples_velocities() const { return implementation->form.couples_velocities(); }
 
 void System::linearize_about(double t, const State &solution) {
-  implementation->find_force_rate = [this, t, &solution] {
+  implementation->force_rate.find = [this, t, &solution] {
     return is_free() ? 0 : measure_force_rate(*this, t, solution);
+  };
+  implementation->solution_rate.find = [this, t, &solution] {
+    return measure_solution_rate(*this, t, solution);
   };
 }
 
-double System::force_rate() const {
-  if (const auto find = std::exchange(implementation->find_force_rate, nullptr))
-    implementation->force_rate = find();
-  return implementation->force_rate;
-}
+double System::force_rate() const { return implementation->force_rate(); }
+double System::solution_rate() const { return implementation->solution_rate(); }
 
 void System::evaluate_side_data(double t, Forces &forces) const {
   for (std::size_t k = 0; k < implementation->form.fields(); ++k)

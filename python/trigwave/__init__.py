@@ -15,7 +15,7 @@ from .locate import find_runner
 from .results import Result, Study, load
 from .values import Sweep
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = ["BlowUp", "Error", "InputError", "Result", "ResultWarning", "RunFailed", "Study",
            "Sweep", "ToleranceNotMet", "UndefinedTerm", "ball", "compare", "find_runner", "load",

@@ -52,15 +52,17 @@ inline const std::array<std::vector<Option>, features> &choices() {
                     {"Robin", {{"Domain/Boundary conditions", "all: L*u_n + r*u = 0"}}},
                     {"dashpot", {{"Domain/Boundary conditions", "all: L*u_n + r*S*u_t = 0"}}}};
     table[layer] = {{"no layer"}, {"layer", {{"Domain/Absorbing width", "b*L"}}}};
-    table[space] = {
-        {"Fourier", {{"Discretization/Name", "Fourier"}}},
-        {"differences",
-         {{"Discretization/Name", "Finite difference"}, {"Discretization/Finite difference/Order", "8"}}},
-        {"elements",
-         {{"Discretization/Name", "Finite element"}, {"Discretization/Finite element/Degree", "6"}}}};
+    table[space] = {{"Fourier", {{"Discretization/Name", "Fourier"}}},
+                    {"differences",
+                     {{"Discretization/Name", "Finite difference"},
+                      {"Discretization/Finite difference/Order", "8"}}},
+                    {"elements",
+                     {{"Discretization/Name", "Finite element"},
+                      {"Discretization/Finite element/Degree", "6"}}}};
     for (const auto &[name, entry] : Integrator::Registry::entries())
       table[scheme].push_back({name, {{"Time stepping/Name", name}}});
-    table[units] = {{"L = 1; S = 1; A = 1"}, {"L = 1e-6; S = 1e-14; A = 1e9"}, {"L = 4e3; S = 6e5; A = 1e-8"}};
+    table[units] = {
+        {"L = 1; S = 1; A = 1"}, {"L = 1e-6; S = 1e-14; A = 1e9"}, {"L = 4e3; S = 6e5; A = 1e-8"}};
     return table;
   }();
   return all;
@@ -75,14 +77,18 @@ inline const std::string &chosen(const Draw &draw, Feature feature) {
 inline bool has_meaning(const Draw &draw) {
   const bool is_box = draw[geometry] < 2;
   const bool is_wave = chosen(draw, kind).starts_with("S^2");
-  return (is_box || chosen(draw, sides) != "periodic") && (is_wave || chosen(draw, sides) != "dashpot");
+  return (is_box || chosen(draw, sides) != "periodic") &&
+         (is_wave || chosen(draw, sides) != "dashpot");
 }
 
 /// With a solution that any discretization can hold where the sides are mirrors.
-inline Values values_of(const Draw &draw, const std::string &constants = "m = 0.7; n = 4; r = 2; b = 0.8") {
-  const auto spelled = [](std::string formula, std::initializer_list<std::array<std::string, 2>> words) {
+inline Values values_of(const Draw &draw,
+                        const std::string &constants = "m = 0.7; n = 4; r = 2; b = 0.8") {
+  const auto spelled = [](std::string formula,
+                          std::initializer_list<std::array<std::string, 2>> words) {
     for (const auto &[word, meaning] : words)
-      for (auto at = formula.find(word); at != std::string::npos; at = formula.find(word, at + meaning.size()))
+      for (auto at = formula.find(word); at != std::string::npos;
+           at = formula.find(word, at + meaning.size()))
         formula.replace(at, word.size(), meaning);
     return formula;
   };
@@ -91,7 +97,8 @@ inline Values values_of(const Draw &draw, const std::string &constants = "m = 0.
   const std::string shape = draw[geometry] >= 2 ? (is_plane ? "cos(X + Y/2)" : "cos(2*X)")
                             : is_held           ? (is_plane ? "sin(pi*X)*sin(pi*Y)" : "sin(pi*X)")
                                                 : (is_plane ? "cos(pi*X)*cos(pi*Y)" : "cos(pi*X)");
-  std::string solution = "u = A*" + shape + (draw[kind] == 1 || draw[kind] == 2 ? "*exp(2*i*T)" : "*cos(2*T + 1)");
+  std::string solution =
+      "u = A*" + shape + (draw[kind] == 1 || draw[kind] == 2 ? "*exp(2*i*T)" : "*cos(2*T + 1)");
   if (draw[kind] == 4)
     solution += "; w = A*" + shape + "*sin(T + 1)";
   const auto in_units = [&](const std::string &formula) {
@@ -116,7 +123,8 @@ inline Values values_of(const Draw &draw, const std::string &constants = "m = 0.
 
 /// Draws among which every pair of choices occurs. Each is the one of some at random that brings
 /// the most new pairs. Those that `is_wanted` turns down serve only for the pairs that are left.
-inline std::vector<Draw> pairwise_draws(unsigned int seed, FunctionRef<bool(const Draw &)> is_wanted) {
+inline std::vector<Draw> pairwise_draws(unsigned int seed,
+                                        FunctionRef<bool(const Draw &)> is_wanted) {
   std::mt19937 random(seed);
   std::set<std::array<std::size_t, 4>> seen;
   const auto new_pairs = [&](const Draw &draw) {

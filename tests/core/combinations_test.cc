@@ -15,7 +15,8 @@ bool is_offered(const Draw &draw) {
   const bool is_box = draw[geometry] < 2 && draw[sides] < 3;
   const bool is_wave = chosen(draw, kind).starts_with("S^2");
   const bool has_elements = chosen(draw, space) == "elements";
-  return (is_box || has_elements) && (draw[medium] == 0 || draw[sides] == 0 || (is_wave && has_elements));
+  return (is_box || has_elements) &&
+         (draw[medium] == 0 || draw[sides] == 0 || (is_wave && has_elements));
 }
 
 /// A few points, and a step that is stable.
@@ -26,7 +27,8 @@ Values by_hand(const Draw &draw, Values values) {
     values["Discretization/Points"] = draw[sides] == 0 ? "24" : "25";
   values["Time stepping/Step size"] = "S/400";
   Experiment first(values);
-  values["Time stepping/Step size"] = text(std::min(*first.the_case.step_size, first.step_limit() / 2));
+  values["Time stepping/Step size"] =
+      text(std::min(*first.the_case.step_size, first.step_limit() / 2));
   return values;
 }
 
@@ -46,9 +48,12 @@ TEST(Combinations, AreRightOrRefusedByName) {
     try {
       const Result result = solved(by_hand(draw, values_of(draw)));
       ASSERT_EQ(result.summary.status, Status::completed) << result.summary.reason;
-      EXPECT_LT(result.summary.error.value(), 2e-4 * largest_magnitude(result.history.snapshots[0].unknowns[0]));
+      EXPECT_LT(result.summary.error.value(),
+                2e-4 * largest_magnitude(result.history.snapshots[0].unknowns[0]));
     } catch (const InputError &error) {
-      EXPECT_THAT(error.cause(), ::testing::ContainsRegex("cannot take|cannot apply|cannot act|cannot hold|do not say|need a periodic|no small wave"));
+      EXPECT_THAT(error.cause(),
+                  ::testing::ContainsRegex("cannot take|cannot apply|cannot act|cannot hold|do not "
+                                           "say|need a periodic|no small wave"));
       ++refusals[error.cause()];
       ++refused;
     }
@@ -65,7 +70,8 @@ TEST(Combinations, NoPhysicalParameterIsIgnored) {
     const auto final_field = [&](const std::string &constants) {
       Values values = values_of(draw, constants);
       values["Initial data/Name"] = "Formulas";
-      values["Initial data/Formulas/Values"] = values.extract("Accuracy/Manufactured solution").mapped();
+      values["Initial data/Formulas/Values"] =
+          values.extract("Accuracy/Manufactured solution").mapped();
       values["Time stepping/End time"] = values["Output/Interval"] = "S/20";
       return solved(by_hand(draw, values)).solution.value().fields[0];
     };
@@ -73,10 +79,11 @@ TEST(Combinations, NoPhysicalParameterIsIgnored) {
     Vector usual;
     if (!refusal([&] { usual = final_field("m = 0.7; n = 4; r = 2; b = 0.8"); }).empty())
       return;
-    for (const auto &[is_used, constants] : {std::pair{draw[term] > 0, "m = 0.9; n = 4; r = 2; b = 0.8"},
-                                             {draw[medium] > 0, "m = 0.7; n = 3; r = 2; b = 0.8"},
-                                             {draw[sides] > 2, "m = 0.7; n = 4; r = 3; b = 0.8"},
-                                             {draw[layer] > 0, "m = 0.7; n = 4; r = 2; b = 0.6"}}) {
+    for (const auto &[is_used, constants] :
+         {std::pair{draw[term] > 0, "m = 0.9; n = 4; r = 2; b = 0.8"},
+          {draw[medium] > 0, "m = 0.7; n = 3; r = 2; b = 0.8"},
+          {draw[sides] > 2, "m = 0.7; n = 4; r = 3; b = 0.8"},
+          {draw[layer] > 0, "m = 0.7; n = 4; r = 2; b = 0.6"}}) {
       if (!is_used)
         continue;
       Vector change = final_field(constants);

@@ -62,9 +62,9 @@ TEST(OneForm, AutoOffersOnlyWhatCanApplyTheOperator) {
 TEST(OneForm, TheUnitOfTimeCostsNoSteps) {
   const Summary slow =
       completed("slow_clock", {"Accuracy/Exact solution=psi = sech(x)*exp(0.5e-6*i*t)"});
-  const Summary fast = completed(
-      "slow_clock", {"Problem/Equations/Equations=i*psi_t = -psi_xx/2 - abs(psi)^2*psi",
-                     "Time stepping/End time=3"});
+  const Summary fast =
+      completed("slow_clock", {"Problem/Equations/Equations=i*psi_t = -psi_xx/2 - abs(psi)^2*psi",
+                               "Time stepping/End time=3"});
   EXPECT_LT(slow.error.value(), 1e-6);
   EXPECT_EQ(slow.steps, fast.steps);
 }

@@ -168,7 +168,8 @@ TEST(Manual, ShowsTheExamplePlugins) {
   const std::string page = read_file(source_directory() / "docs/plugins.md");
   for (const char *file :
        {"plugin/phi_six.cc", "plugin/CMakeLists.txt", "plugin_kinds/wave_packet.cc",
-        "plugin_kinds/midpoint.cc", "plugin_kinds/crossings.cc", "plugin_kinds/horn.cc", "program/breather.cc"})
+        "plugin_kinds/midpoint.cc", "plugin_kinds/crossings.cc", "plugin_kinds/horn.cc",
+        "program/breather.cc"})
     EXPECT_TRUE(page.find(read_file(source_directory() / "examples" / file)) != std::string::npos)
         << file;
 }

@@ -2,8 +2,8 @@
 #include "runner/accuracy/trial.h"
 #include "typed_cases.h"
 
-#include <trigwave/integrator.h>
 #include <ranges>
+#include <trigwave/integrator.h>
 
 namespace trigwave::testing {
 namespace {

@@ -52,7 +52,8 @@ TEST(Spellings, AreRefusedWithTheirCause) {
 }
 
 TEST(Spellings, LeaveEveryNameToTheUser) {
-  EXPECT_EQ(parse_constants("sinc = 2; if = 3; not = 4; or = not - if + sinc*sinc(0)").at("or"), 3);
+  EXPECT_EQ(parse_constants("sinc = 2; if = 3; not = 4; or = not - if + sinc*sinc(0)").at("or"),
+            3.0);
   EXPECT_EQ(parse_constants("pi=3.14159, a=1, b=max(a,2)"), (Constants{{"a", 1}, {"b", 2}}));
 }
 

@@ -110,8 +110,7 @@ TEST(Sides, DriveAComplexField) {
 
 TEST(Sides, DataInTimeCostsNoIntegratorItsOrder) {
   const Values values = with(on_lines.at("FieldsWithDifferentSides"),
-                             {{"Discretization/Points", "7"},
-                              {elements + "Degree", "3"}});
+                             {{"Discretization/Points", "7"}, {elements + "Degree", "3"}});
   for (const Values &scheme : integrators_for(values, 4)) {
     const std::string &name = scheme.at("Time stepping/Name");
     SCOPED_TRACE(name);
@@ -131,8 +130,14 @@ TEST(Sides, NorWhereStepsAndCellsShrinkTogether) {
   const Values values = with(on_lines.at("MovingWalls"),
                              {{conditions, "left: u = -sin(3*t); right: u_n = 3*cos(3 - 3*t)"}});
   // The stages of a Runge-Kutta method are of first order, which limits it to 2 at such a wall.
-  for (const auto &[name, order] : {std::pair{"Gautschi", 2}, {"Gautschi composition", 4}, {"Exponential Adams", 4},
-       {"ETDRK4", 4}, {"Splitting", 2}, {"Crank-Nicolson", 2}, {"Leapfrog", 2}, {"Runge-Kutta", 2}}) {
+  for (const auto &[name, order] : {std::pair{"Gautschi", 2},
+                                    {"Gautschi composition", 4},
+                                    {"Exponential Adams", 4},
+                                    {"ETDRK4", 4},
+                                    {"Splitting", 2},
+                                    {"Crank-Nicolson", 2},
+                                    {"Leapfrog", 2},
+                                    {"Runge-Kutta", 2}}) {
     const auto error = [&, &integrator = name](int cells) {
       return solve(by_hand(with(values, {{"Discretization/Points", text(3 * cells + 1)}}),
                            integrator, 0.1 / cells))

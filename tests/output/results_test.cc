@@ -60,7 +60,8 @@ TEST_F(Results, HoldTheSolutionAtItsTimesAndPlaces) {
   for (std::size_t step = 0; step <= 100; ++step)
     EXPECT_NEAR(std::abs(probes.at("u(x=1.2345)")[step]), breather_magnitude(1.2345, 0.02 * step),
                 1e-3);
-  EXPECT_EQ(outcome.last_probes.at(0), std::pair(std::string("u(x=0)"), probes.at("u(x=0)").back()));
+  EXPECT_EQ(outcome.last_probes.at(0),
+            std::pair(std::string("u(x=0)"), probes.at("u(x=0)").back()));
 }
 
 TEST_F(Results, OpenInPythonAsTheyAre) {

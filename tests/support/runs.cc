@@ -55,8 +55,9 @@ Result solved_case(const std::string &name, const std::vector<std::string> &over
 
 std::vector<Values> integrators_for(const Values &values, int most) {
   const Case the_case(make_parameters(with(values, {{"Time stepping/Step size", "auto"}})));
-  const PointCounts points = the_case.points.value_or(
-      the_case.sizing->at_least(*the_case.make_discretization({.discretization = the_case.discretizations[0]}), {32, 32, 32}));
+  const PointCounts points = the_case.points.value_or(the_case.sizing->at_least(
+      *the_case.make_discretization({.discretization = the_case.discretizations[0]}),
+      {32, 32, 32}));
   const Simulation simulation(the_case, the_case.numerics(points, "", 1), {});
   std::vector<Values> willing;
   for (const auto &[name, entry] : Integrator::Registry::entries()) {
@@ -64,7 +65,8 @@ std::vector<Values> integrators_for(const Values &values, int most) {
     const std::string order = "Time stepping/" + name + "/Order";
     if (the_case.make_integrator({.integrator = name})->order() > most && the_case.may_set(order))
       own[order] = std::to_string(most);
-    const auto integrator = Case(make_parameters(with(values, own))).make_integrator({.integrator = name});
+    const auto integrator =
+        Case(make_parameters(with(values, own))).make_integrator({.integrator = name});
     if (!integrator->objection(simulation.system())) {
       willing.push_back(own);
       continue;
@@ -77,7 +79,9 @@ std::vector<Values> integrators_for(const Values &values, int most) {
 std::vector<std::string> discretizations_for(const Values &values) {
   std::vector<std::string> willing;
   for (const auto &entry : Discretization::Registry::entries())
-    if (refusal([&] { Case(make_parameters(with(values, {{"Discretization/Name", entry.first}}))); }).empty())
+    if (refusal([&] {
+          Case(make_parameters(with(values, {{"Discretization/Name", entry.first}})));
+        }).empty())
       willing.push_back(entry.first);
   EXPECT_FALSE(willing.empty());
   return willing;

@@ -25,6 +25,18 @@ public:
   /// About how many vectors it holds for each field, besides the state.
   virtual double vectors_per_field() const = 0;
 
+  /// The work of a step, by which `auto` compares schemes and foresees a run.
+  struct Cost {
+    double evaluations = 1; ///< of the forces
+    double passes = 4;      ///< over vectors of each field, besides the evaluations
+    double start = 0;       ///< in steps
+  };
+  virtual Cost cost() const { return {}; }
+
+  /// Whether a step may span whole periods of the waves that carry the solution, and still err as
+  /// its order says. Otherwise two such runs may agree and both be wrong.
+  virtual bool may_skip_periods(const System & /*system*/) const { return false; }
+
   /// Why the scheme cannot take the system, if so. By default it takes the plain form alone.
   virtual std::optional<std::string> objection(const System &system) const;
 

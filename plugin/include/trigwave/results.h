@@ -49,6 +49,8 @@ struct Summary {
   double time = 0;
   std::int64_t steps = 0;
   std::int64_t evaluations = 0;
+  std::int64_t all_evaluations = 0; ///< with those of the search and the check
+  double all_point_evaluations = 0; ///< the same, each times its number of points
   struct {
     double setup = 0, solve = 0, output = 0;
   } seconds;
@@ -78,6 +80,7 @@ struct Snapshot {
 struct Solution {
   Grid grid;
   Vectors fields;
+  Vectors velocities{}; ///< of the wave fields
 };
 
 /// What one of the CSV files holds, by the names of its columns. On the root.

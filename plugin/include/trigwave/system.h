@@ -87,6 +87,9 @@ public:
   /// About how fast F and G change the solution last given to linearize_about(); 0 without one.
   /// That solution is looked at when this is first called, and must last until then. Collective.
   double force_rate() const;
+
+  /// The frequency of the waves that carry that solution, likewise.
+  double solution_rate() const;
   void linearize_about(double t, const State &solution);
 
   /// The part of F and G that is due to walls that move and to fluxes that are given in x and t.

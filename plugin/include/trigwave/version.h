@@ -3,7 +3,7 @@
 
 #include <cstddef> // for the standard library's own macros
 
-#define TRIGWAVE_VERSION "1.1.0"
+#define TRIGWAVE_VERSION "1.2.0"
 
 // These switches change the layout of the strings and vectors that plugins and runner share.
 #if defined(_GLIBCXX_DEBUG)

@@ -80,10 +80,11 @@ private:
         tried.work_needed(tolerance) > worth_another * signs.work) {
       const std::vector<std::string> &names = the_case.discretizations;
       try {
-        ladders.emplace_back(
-            trials, guess,
-            guess.with(guess.numerics.discretization == names.front() ? names.back() : names.front()),
-            effort);
+        ladders.emplace_back(trials, guess,
+                             guess.with(guess.numerics.discretization == names.front()
+                                            ? names.back()
+                                            : names.front()),
+                             effort);
       } catch (const InputError &) { // it cannot take the equations, or does not fit into memory
       }
     }

@@ -215,11 +215,12 @@ TEST(Estimate, IsNearTheTrueErrorForHandSetNumerics) {
   for (const std::string &space : discretizations_for({}))
     for (const Values &scheme : integrators_for({{"Discretization/Name", space}})) {
       SCOPED_TRACE(space + ", " + scheme.at("Time stepping/Name"));
-      const auto [estimate, last] = estimated(with(
-          with(random_solitons(random), scheme), {{"Discretization/Name", space},
-                                         {"Discretization/Points", text(600 + random() % 300)},
-                                         {"Time stepping/Step size", "0.02"},
-                                         {"Time stepping/End time", "4"}}));
+      const auto [estimate, last] =
+          estimated(with(with(random_solitons(random), scheme),
+                         {{"Discretization/Name", space},
+                          {"Discretization/Points", text(600 + random() % 300)},
+                          {"Time stepping/Step size", "0.02"},
+                          {"Time stepping/End time", "4"}}));
       EXPECT_GT(estimate.total.value(), *last.error / 2);
       EXPECT_LT(estimate.total.value(), *last.error * 10);
     }
