@@ -91,6 +91,7 @@ public:
 
   void set_up(const GridRequest &request) override {
     Axis axis = Axis::uniform(domain[0], request.points[0]);
+    axis.boundary = Boundary::neumann; // no end is held
     axis.interpolant = Interpolant::elements;
     axis.degree = 1;
     axis.weights.assign(axis.size(), 0);

@@ -64,8 +64,10 @@ double measure_force_rate(System &system, double t, const State &solution) {
 double measure_solution_rate(System &system, double t, const State &solution) {
   const Discretization &space = system.discretization();
   const std::size_t waves = solution.u.size(), fields = waves + solution.r.size();
-  const double fastest = std::max({system.largest_frequency(), system.largest_transport_frequency(),
-                                   system.largest_dissipation(), system.largest_damping()});
+  const double frequency =
+      std::max(system.largest_frequency(), system.largest_transport_frequency());
+  const double fastest =
+      std::max({frequency, system.largest_dissipation(), system.largest_damping()});
   const double moment = 1e-3 / (fastest > 0 ? fastest : 1);
   Forces forces = system.make_forces();
   system.evaluate(t, solution, forces);
@@ -87,9 +89,9 @@ double measure_solution_rate(System &system, double t, const State &solution) {
   const double size = size_of(solution, 0, fields);
   const double speed = size_of(change, 0, fields) / moment;
   const double acceleration = size_of(change, fields, change.size()) / moment;
-  // A field that starts from nothing has no size yet.
+  // A field that starts from nothing has no size yet, and what only decays has no frequency.
   const double rate = std::max(speed / size, std::sqrt(acceleration / size));
-  return std::isfinite(rate) ? std::min(rate, fastest + system.force_rate()) : 0;
+  return std::isfinite(rate) ? std::min(rate, frequency + system.force_rate()) : 0;
 }
 
 } // namespace trigwave

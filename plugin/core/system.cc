@@ -46,9 +46,12 @@ struct Measured {
   std::function<double()> find;
   double value = 0;
 
-  double operator()() {
+  /// Its evaluations are no part of a run.
+  double operator()(std::int64_t &evaluations) {
+    const std::int64_t before = evaluations;
     if (const auto once = std::exchange(find, nullptr))
       value = once();
+    evaluations = before;
     return value;
   }
 };
@@ -197,8 +200,8 @@ void System::linearize_about(double t, const State &solution) {
   };
 }
 
-double System::force_rate() const { return implementation->force_rate(); }
-double System::solution_rate() const { return implementation->solution_rate(); }
+double System::force_rate() const { return implementation->force_rate(implementation->evaluations); }
+double System::solution_rate() const { return implementation->solution_rate(implementation->evaluations); }
 
 void System::evaluate_side_data(double t, Forces &forces) const {
   for (std::size_t k = 0; k < implementation->form.fields(); ++k)

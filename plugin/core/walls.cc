@@ -127,8 +127,9 @@ void hold_initial_walls(System &system, std::span<Vector> u, const LineFactory &
   const Discretization &space = system.discretization();
   const Grid &grid = space.grid();
   const Region &region = space.sides(0).region;
-  if (!region.has_condition(&Condition::is_wall) && !region.has_jump() &&
-      std::ranges::count(grid.axes, Boundary::dirichlet, &Axis::boundary) == 0)
+  if (region.fields.empty()
+          ? std::ranges::count(grid.axes, Boundary::dirichlet, &Axis::boundary) == 0
+          : !region.has_condition(&Condition::is_wall) && !region.has_jump())
     return;
 
   const auto extension = [&](std::size_t field, const Vector &values) {

@@ -32,10 +32,10 @@ TEST(OneForm, ConstantsMayBeComplex) {
   EXPECT_LT(error_against("imaginary_literal", "psi = exp(2*i*(x - t))"), 1e-12);
 }
 
-TEST(OneForm, TermsThatHoldTimeStayInTheEnergy) {
+TEST(OneForm, NoEnergyLeavesOutATermThatHoldsTime) {
   const Summary summary = completed("energy_expanding");
-  EXPECT_NEAR(summary.invariants.at(0).initial, 5 * std::numbers::pi, 1e-10);
-  EXPECT_NEAR(summary.invariants.at(0).final, summary.quantities.at(0).final, 1e-10);
+  EXPECT_TRUE(summary.invariants.empty());
+  EXPECT_NEAR(summary.quantities.at(0).initial, 5 * std::numbers::pi, 1e-10);
 }
 
 TEST(OneForm, NothingIsMultipliedOut) {

@@ -37,10 +37,10 @@ const Values complex_wave =
               {{complex_key, "u"}, {"Discretization/Points", "8"}});
 
 TEST(DispersiveEquations, AreReadAsTheyAreTyped) {
-  EXPECT_THAT(reading(kdv), HasSubstr("u_t is the sum of\n  exact term [-∂x^3]u\n"
+  EXPECT_THAT(reading(kdv), HasSubstr("transport field u\n  exact term [-∂x^3]u\n"
                                       "  force [∂x] of -3*u^2\n"));
   EXPECT_THAT(reading(schroedinger),
-              HasSubstr("psi_re_t is the sum of\n  exact term [-0.5 ∂x^2]psi_im\n"));
+              HasSubstr("transport field psi_re\n  exact term [-0.5 ∂x^2]psi_im\n"));
   EXPECT_EQ(reading(with(schroedinger, {{"Problem/Equations/Equations",
                                          "psi_t = i/2*laplace(psi) + i*psi^2*conj(psi)"}})),
             reading(schroedinger));

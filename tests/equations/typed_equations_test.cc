@@ -25,10 +25,10 @@ TEST(TypedEquations, TheConstantLinearPartIsTakenOutOfTheForce) {
       {"u_tt = u_xx - (3 + cos(x)*cos(t))*u", "m² = 3\n"},
       {"u_tt = u_xx - u + u*log(u^2)", "m² = 1\n"},
       {"u_tt = u_xx - u - abs(u)^1.5*u + sqrt(u - 1)", "m² = 1\n"},
-      {"u_tt = laplace(2*u + u^3)", "c² = 2 and m² = 0\n  under the Laplacian g = u^3\n"},
+      {"u_tt = laplace(2*u + u^3)", "c² = 2 and m² = 0\n  force [∂x^2] of u^3\n"},
       {"eps^2*u_tt = u_xx - u/eps^2 - u^3", "c² = 100 and m² = 10000\n  force f = -100*u^3\n"},
       {"r_t + 2*r_x + dx(u^2) = u - r; u_tt = r",
-       "a = -2\n  along x: flux h = -u^2\n  source s = u\n  damping γ = 1"}};
+       "a = -2\n  force f = u\n  force [∂x] of -u^2\n  damping γ = 1"}};
   for (const auto &[equation, part] : cases)
     EXPECT_THAT(reading(typed(equation, {{constants_key, "eps = 0.1"}})), HasSubstr(part));
 }
@@ -175,9 +175,23 @@ TEST(TypedEquations, ADensityThatIsZeroOverZeroOnAWallTakesItsLimit) {
 TEST(TypedEquations, ForcesWithoutAPotentialGiveNoEnergy) {
   for (const char *equations :
        {"u_tt = u_xx - v; v_tt = v_xx", "u_tt = -v^2; v_tt = -u^2", "u_tt = heaviside(v); v_tt = 0",
-        "u_tt = v + w; v_tt = u + w; w_tt = u + 2*v", "u_tt = laplace(u + u^3) - u",
+        "u_tt = v + w; v_tt = u + w; w_tt = u + 2*v",
         "u_tt = r; r_t = r_x + u"})
     EXPECT_TRUE(Case(make_parameters(typed(equations))).problem->invariants().empty()) << equations;
+}
+
+TEST(TypedEquations, AMassBesideATermUnderTheLaplacianHasAnEnergy) {
+  Experiment run(with(typed("u_tt = laplace(u + u^3) - u"),
+                      {{"Initial data/Formulas/Values", "u = cos(x)/2"},
+                       {"Domain/Lower", "0"},
+                       {"Domain/Upper", "2*pi"},
+                       {"Discretization/Points", "64"},
+                       {"Time stepping/Name", "Exponential Adams"},
+                       {"Time stepping/Step size", "0.002"},
+                       {"Time stepping/End time", "1"}}));
+  const double first = run.simulation.observe().invariants.at(0);
+  EXPECT_NEAR(first, std::acos(-1) * (1.0 / 4 + 3.0 / 256), 1e-12);
+  EXPECT_NEAR(run.finish().invariants.at(0), first, 1e-9);
 }
 
 TEST(TypedEquations, AGivenEnergyIsUsedAlsoBetweenWalls) {

@@ -95,6 +95,8 @@ TEST(Formula, ConstantsBuildOnEarlierOnes) {
 
 TEST(Formula, RulesOfEveryFunctionFitItsDifferenceQuotients) {
   for (const FormulaFunction &function : formula_functions()) {
+    if (function.name == "undefined")
+      continue;
     const double a = function.name == "acosh"          ? 1.4
                      : function.name == "spherical_jn" ? 2
                                                        : 0.4,

@@ -188,7 +188,7 @@ TEST(Sides, AStringIsFixedAtOneEndAndFreeAtTheOther) {
                    }),
                    {"2 values", "Boundary conditions"}));
   EXPECT_NEAR(run(with(values, {{"Domain/Boundary", "Dirichlet"}, {conditions, "right: Neumann"}}))
-                  .probes.at(0)
+                  .last_probes.at(0)
                   .second,
               std::cos(pi / 4), 1e-6);
 }

@@ -58,7 +58,7 @@ std::vector<Values> integrators_for(const Values &values, int most) {
   const PointCounts points = the_case.points.value_or(the_case.sizing->at_least(
       *the_case.make_discretization({.discretization = the_case.discretizations[0]}),
       {32, 32, 32}));
-  const Simulation simulation(the_case, the_case.numerics(points, "", 1), {});
+  const Simulation simulation(the_case, the_case.numerics(points, "Runge-Kutta", 1), {});
   std::vector<Values> willing;
   for (const auto &[name, entry] : Integrator::Registry::entries()) {
     Values own{{"Time stepping/Name", name}};

@@ -5,8 +5,6 @@
 
 #include <trigwave/solve.h>
 
-#include <trigwave/solve.h>
-
 namespace trigwave::testing {
 
 /// Values by their full paths, such as {"Time stepping/Step size", "0.02"}.

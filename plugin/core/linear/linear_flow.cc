@@ -167,12 +167,13 @@ public:
   template <typename Take>
   void operator()(double tau, std::span<const Complex> symbols, std::size_t n, Take take) const {
     if (n == 1) {
-      take_pairs(tau * symbols[0], 0, std::array<Complex, 1>{}, 1, take);
+      take_pairs(tau * symbols[0], 0, 0, std::array<Complex, 1>{}, 1, take);
     } else if (n == 2) {
       const Complex half = tau / 2 * (symbols[0] - symbols[3]);
       const std::array rest{half, tau * symbols[1], tau * symbols[2], -half};
       take_pairs(tau / 2 * (symbols[0] + symbols[3]), times(half, half) + times(rest[1], rest[2]),
-                 rest, 2, take);
+                 tau * tau * (times(symbols[0], symbols[3]) - times(symbols[1], symbols[2])), rest,
+                 2, take);
     } else {
       take_matrices(tau * Matrix{n, {symbols.begin(), symbols.end()}}, take);
     }
@@ -180,7 +181,7 @@ public:
 
 private:
   template <typename Take>
-  void take_pairs(Complex mean, Complex delta_squared, std::span<const Complex> rest, std::size_t n,
+  void take_pairs(Complex mean, Complex delta_squared, Complex product, std::span<const Complex> rest, std::size_t n,
                   Take take) const {
     const auto take_function = [&](std::size_t f, Complex a, Complex b) {
       for (std::size_t i = 0; i < n; ++i)
@@ -199,7 +200,7 @@ private:
         take_function(f, {parts[0][f], parts[1][f]}, {parts[2][f], parts[3][f]});
       return;
     }
-    const List<Pair> functions = of_pair(mean, delta_squared, largest_entry(rest));
+    const List<Pair> functions = of_pair(mean, delta_squared, product, largest_entry(rest));
     for (std::size_t f = 0; f < functions.size(); ++f)
       take_function(f, functions[f].a, functions[f].b);
   }
@@ -256,7 +257,8 @@ private:
     return combined(phi);
   }
 
-  List<Pair> of_pair(Complex mean, Complex delta_squared, double size_of_rest) const {
+  /// The eigenvalues' `product`, unless it is zero, gives the digits of one that is far the smaller.
+  List<Pair> of_pair(Complex mean, Complex delta_squared, Complex product, double size_of_rest) const {
     const Complex delta = delta_squared.imag() == 0 && delta_squared.real() <= 0
                               ? Complex(0, std::sqrt(-delta_squared.real()))
                               : std::sqrt(delta_squared);
@@ -264,7 +266,8 @@ private:
     if (gap < 0.5 && gap < 0.3 * size_of_rest) // the difference quotient would lose digits
       return by_squaring<Pair>({mean, 1, delta_squared}, {1, 0, delta_squared},
                                std::abs(mean) + gap);
-    const List<Complex> upper = of_number(mean + delta);
+    const bool cancels = product != 0.0 && 100 * std::norm(mean + delta) < std::norm(mean - delta);
+    const List<Complex> upper = of_number(cancels ? product / (mean - delta) : mean + delta);
     const bool is_real = mean.imag() == 0 && delta.real() == 0;
     const List<Complex> lower = is_real || gap == 0 ? upper : of_number(mean - delta);
     const Complex inverse = gap == 0 ? 0 : std::conj(delta) / (2 * gap * gap);

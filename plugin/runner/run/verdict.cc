@@ -145,7 +145,8 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
   for (const InvariantHistory &invariant : summary.invariants)
     if (!std::isfinite(invariant.initial) || !std::isfinite(invariant.final))
       summary.notes.push_back(fmt::format(
-          "the {} is not known: its density has no value at some point", invariant.name));
+          "the {} is not known: its density has no value at some point, or needs an operator that "
+          "the discretization lacks", invariant.name));
   if (summary.has_stopped)
     summary.notes.push_back(fmt::format("the run stopped at t = {:g}, since {}", summary.time,
                                         the_case.parameters.text("Time stepping/Stop when")));

@@ -40,9 +40,13 @@ Observation::Observation(System &observed, Reader reader)
 Snapshot Observation::snapshot(double time, const InitialData *exact) {
   Snapshot result{time, stepped_values(time, field_count + waves)};
   for (std::size_t invariant = 0; invariant < invariants.size(); ++invariant) {
-    const double value = integrate(invariant, time, result.unknowns, grid);
-    result.invariants.push_back(
-        std::isfinite(value) ? value : integrate_near_walls(invariant, time, result.unknowns));
+    double &value = result.invariants.emplace_back(std::numeric_limits<double>::quiet_NaN());
+    try {
+      value = integrate(invariant, time, result.unknowns, grid);
+      if (!std::isfinite(value))
+        value = integrate_near_walls(invariant, time, result.unknowns);
+    } catch (const InputError &) { // the discretization cannot apply one of its operators
+    }
   }
   show(time, result.unknowns);
   if (exact != nullptr)
