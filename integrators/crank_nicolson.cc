@@ -18,6 +18,7 @@ class CrankNicolson final : public Integrator {
 public:
   int order() const override { return 2; }
   double vectors_per_field() const override { return 6; }
+  Cost cost() const override { return {.evaluations = 5, .flows = 5, .passes = 30, .reach = 2}; }
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 
   // The iteration contracts by about τ/2 times these rates.

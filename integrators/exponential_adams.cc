@@ -43,6 +43,8 @@ public:
 
   int order() const override { return nodes; }
   double vectors_per_field() const override { return 1.25 * nodes + 4; }
+  Cost cost() const override { return {.passes = nodes + 4.0, .start = 6.0 * nodes, .reach = 0.8}; }
+  bool may_skip_periods(const System &equations) const override { return equations.is_free(); }
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 
   // Forces on what they read are explicit, as varying damping is, and the stable range of their

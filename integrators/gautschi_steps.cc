@@ -14,6 +14,11 @@ double GautschiSteps::vectors_per_field() const {
   return (filter == Filter::deuflhard ? 1 : 2) + 0.5 * (fractions.size() - 1);
 }
 
+Integrator::Cost GautschiSteps::cost() const {
+  const auto count = static_cast<double>(fractions.size());
+  return {.evaluations = count, .flows = count, .passes = 4 * count, .reach = 1 + count / 4};
+}
+
 std::optional<std::string> GautschiSteps::objection(const System &system) const {
   if (!system.is_triangular() || system.reads_velocities())
     return "its kicks need forces that depend on wave fields alone";

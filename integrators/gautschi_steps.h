@@ -24,6 +24,8 @@ public:
   GautschiSteps(std::vector<double> step_fractions, Filter step_filter);
 
   double vectors_per_field() const override;
+  Cost cost() const override;
+  bool may_skip_periods(const System &system) const override { return system.is_free(); }
   std::optional<std::string> objection(const System &system) const override;
   double step_limit(const System &system) const override;
   std::optional<std::string> step_warning(const System &system, double step_size) const override;

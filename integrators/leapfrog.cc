@@ -15,6 +15,7 @@ class Leapfrog final : public Integrator {
 public:
   int order() const override { return 2; }
   double vectors_per_field() const override { return 2; }
+  Cost cost() const override { return {.flows = 0, .reach = 3}; }
 
   std::optional<std::string> objection(const System &equations) const override {
     if (equations.reads_velocities() || equations.couples_velocities())

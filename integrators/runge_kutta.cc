@@ -30,6 +30,10 @@ public:
 
   int order() const override { return tableau.order; }
   double vectors_per_field() const override { return tableau.stages() + 2.0; }
+  Cost cost() const override {
+    const auto stages = static_cast<double>(tableau.stages());
+    return {.evaluations = stages, .flows = 0, .passes = 8 * stages, .reach = stages / 2};
+  }
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 
   double step_limit(const System &equations) const override {

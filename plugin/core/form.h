@@ -7,7 +7,7 @@
 // derivatives and the coefficients; an operator then adds each of its results to a force.
 #pragma once
 
-#include "formulas/expression.h"
+#include "formulas/program.h"
 
 #include <trigwave/problem.h>
 
@@ -46,6 +46,10 @@ struct Form {
   std::optional<std::size_t> leading_stages;
 
   bool only_turns_phases = false; ///< see GeneralForm
+
+  /// Whether these formulas show all that the terms, γ and the media do in x and t.
+  bool is_typed = false;
+  std::vector<FormulaProgram> typed_terms, typed_media;
 
   std::size_t fields() const { return waves.size() + transports.size(); }
   std::size_t unknowns() const { return fields() + waves.size(); }

@@ -221,6 +221,7 @@ private:
       const auto &[a, rho] = *equations[k].medium;
       form.waves[k].has_medium = true;
       media[k] = {{{0, algebra::to_formula(a)}, {1, algebra::to_formula(rho)}}, fields.symbols()};
+      form.typed_media.push_back(media[k]);
       description.push_back(fmt::format("the Δ of {} is div(a grad)/ρ, with a = {} and ρ = {}",
                                         form.waves[k].name, to_text(a), to_text(rho)));
     }

@@ -142,6 +142,10 @@ void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, Form &f
       stage.terms.push_back(route);
     }
   }
+  form.is_typed = true;
+  if (read(Source::x) || read(Source::t))
+    for (const Expression &formula : formulas)
+      form.typed_terms.emplace_back(std::vector<Assignment>{{0, formula}}, symbols);
   Symbols with_coefficients = symbols;
   std::size_t place = form.derivatives.size();
   for (const int reading : {of_place, of_time}) {

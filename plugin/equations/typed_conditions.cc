@@ -1,6 +1,7 @@
 #include "equations/typed_conditions.h"
 
 #include "equations/algebra/algebra.h"
+#include "formulas/features.h"
 #include "formulas/constants.h"
 #include "formulas/program.h"
 #include "text/nearest_name.h"
@@ -146,8 +147,7 @@ private:
     const auto compiled = [&](const ex &formula) -> Condition::Kernel {
       Symbols names = in_space;
       names.variables[field] = {Operand::Source::u};
-      return [program = FormulaProgram({{0, to_formula(formula)}}, names)](
-                 const Batch &at, double *result) { program.run(at, Outputs(&result, 1)); };
+      return FormulaKernel{{{{0, to_formula(formula)}}, names}};
     };
     const auto unless_zero = [&](const ex &formula) {
       return formula.is_zero() ? nullptr : compiled(formula);

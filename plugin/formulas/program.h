@@ -92,6 +92,7 @@ public:
 
   /// The loops over a batch.
   std::size_t size() const { return instructions.size(); }
+  std::span<const Instruction> code() const { return instructions; }
 
 private:
   std::vector<Instruction> instructions;

@@ -40,10 +40,16 @@ public:
         has_formula(context.problem.unknown_names().size()) {
     const Symbols symbols = Symbols::in_space(static_cast<int>(domain.size()), constants);
     program = with_place(parameters, name, [&](std::string text) {
-      for (const WaveField &wave : context.problem.wave_fields())
-        text += use == FormulasFor::both ? fmt::format("; {0}_t = dt({0})", wave.name) : "";
-      const auto assignments =
-          read_values(text, context.problem.unknown_names(), symbols, context.problem_name);
+      const std::vector<std::string> names = context.problem.unknown_names();
+      auto assignments = read_values(text, names, symbols, context.problem_name);
+      if (use == FormulasFor::both) {
+        const std::size_t fields = context.problem.field_names().size();
+        require_all_fields(assignments, context.problem.field_names());
+        for (std::size_t k = fields; k < names.size(); ++k)
+          if (std::ranges::count(assignments, k, &Assignment::output) == 0)
+            text += fmt::format("; {} = dt({})", names[k], names[k - fields]);
+        assignments = read_values(text, names, symbols, context.problem_name);
+      }
       if (is_solution)
         require_all_fields(assignments, context.problem.field_names());
       for (const Assignment &assignment : assignments)
@@ -58,11 +64,12 @@ public:
   bool is_exact(double /*time*/) const override { return is_solution; }
   bool leaves_out(std::size_t unknown) const override { return !has_formula[unknown]; }
 
+  FormulaProgram program;
+
 private:
   bool is_solution;
   Domain domain;
   std::vector<bool> has_formula;
-  FormulaProgram program;
 };
 
 class Formulas final : public TypedSolution {
@@ -85,6 +92,11 @@ public:
 TRIGWAVE_REGISTER(Formulas, "Formulas", "a formula in x, y, z and t for each field and velocity")
 
 } // namespace
+
+const FormulaProgram *formula_of(const InitialData &data) {
+  const auto *typed = dynamic_cast<const TypedSolution *>(&data);
+  return typed != nullptr ? &typed->program : nullptr;
+}
 
 std::unique_ptr<InitialData> read_formulas(const Parameters &parameters, const std::string &name,
                                            const InitialDataContext &context, FormulasFor use) {

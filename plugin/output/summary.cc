@@ -46,6 +46,8 @@ std::string to_json(const Summary &summary) {
   json["time"] = summary.time;
   json["steps"] = summary.steps;
   json["evaluations"] = summary.evaluations;
+  json["all_evaluations"] = summary.all_evaluations;
+  json["all_point_evaluations"] = summary.all_point_evaluations;
   json["seconds"]["setup"] = summary.seconds.setup;
   json["seconds"]["solve"] = summary.seconds.solve;
   json["seconds"]["output"] = summary.seconds.output;

@@ -218,7 +218,7 @@ private:
     for (std::size_t i = 0; i < n; ++i)
       square.entries[i * n + i] -= delta_squared;
     if (largest_entry(square.entries) <= 2e-15 * std::abs(delta_squared))
-      return take_pairs(mean, delta_squared, rest.entries, n, take);
+      return take_pairs(mean, delta_squared, 0, rest.entries, n, take);
 
     // The norm itself would be far too large for a wave field, whose entries are 1 and ω².
     square = z * z;

@@ -28,8 +28,10 @@ public:
   /// The work of a step, by which `auto` compares schemes and foresees a run.
   struct Cost {
     double evaluations = 1; ///< of the forces
+    double flows = 1;       ///< of the linear part; none if it only multiplies by that
     double passes = 4;      ///< over vectors of each field, besides the evaluations
     double start = 0;       ///< in steps
+    double reach = 1;       ///< a wave of frequency ω errs by about (ωτ/reach)^order in a radian
   };
   virtual Cost cost() const { return {}; }
 

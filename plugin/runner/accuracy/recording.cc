@@ -1,7 +1,5 @@
 #include "runner/accuracy/recording.h"
 
-#include "numerics/interpolation.h"
-#include "numerics/norms.h"
 #include "platform/on_root.h"
 
 #include <fmt/format.h>
@@ -15,7 +13,7 @@ namespace fs = std::filesystem;
 
 /// What opens a saved record. One of another version is passed over, and its run made again.
 struct Heading {
-  std::uint64_t version = 1;
+  std::uint64_t version = 2;
   std::uint64_t record_length = 0, record_checksum = 0;
   std::uint64_t own_length = 0, snapshots_length = 0, probes_length = 0;
 };
@@ -49,8 +47,12 @@ fs::path RecordingFolder::file(const std::string &name) const {
 }
 
 Recording::Recording(std::shared_ptr<RecordingFolder> place, const std::string &name,
-                     const Simulation &simulation, bool is_whole)
-    : grid(simulation.layout().grid), fields(simulation.layout().fields), folder(std::move(place)),
+                     const Simulation &simulation, const Measure &measure, bool is_whole)
+    : grid(simulation.layout().grid), 
+      values(!measure.unknowns().empty() && measure.unknowns().back() >= simulation.layout().fields
+                 ? simulation.layout().unknowns.size()
+                 : simulation.layout().fields),
+      folder(std::move(place)),
       saved(folder->file(name + "-state")),
       unknowns(is_whole ? simulation.layout().unknowns.size() : 0),
       coefficients(simulation.discretization().size()),
@@ -59,34 +61,33 @@ Recording::Recording(std::shared_ptr<RecordingFolder> place, const std::string &
 
 /// The fields' values come first, then the unknowns' coefficients.
 std::uint64_t Recording::offset(std::size_t snapshot, std::size_t vector) const {
-  const std::size_t values = snapshot * fields + std::min(vector, fields);
   return sizeof(double) *
-         (values * grid.local_size() +
-          (snapshot * unknowns + std::max(vector, fields) - fields) * coefficients);
+         ((snapshot * values + std::min(vector, values)) * grid.local_size() +
+          (snapshot * unknowns + std::max(vector, values) - values) * coefficients);
 }
 
-void Recording::write(std::size_t snapshot, std::span<const Vector> values) {
-  for (std::size_t k = 0; k < fields; ++k)
-    snapshots.write(offset(snapshot, k), values[k].data(), values[k].size() * sizeof(double));
+void Recording::write(std::size_t snapshot, std::span<const Vector> shown) {
+  for (std::size_t k = 0; k < values; ++k)
+    snapshots.write(offset(snapshot, k), shown[k].data(), shown[k].size() * sizeof(double));
 }
 
 void Recording::write(std::size_t snapshot, Simulation &simulation) {
   Vector unknown(unknowns > 0 ? coefficients : 0);
   for (std::size_t k = 0; k < unknowns; ++k) {
     simulation.read(k, unknown);
-    snapshots.write(offset(snapshot, fields + k), unknown.data(), coefficients * sizeof(double));
+    snapshots.write(offset(snapshot, values + k), unknown.data(), coefficients * sizeof(double));
   }
 }
 
 Vector Recording::field(std::size_t snapshot, std::size_t k) const {
-  Vector values(grid.local_size());
-  snapshots.read(offset(snapshot, k), values.data(), values.size() * sizeof(double));
-  return values;
+  Vector shown(grid.local_size());
+  snapshots.read(offset(snapshot, k), shown.data(), shown.size() * sizeof(double));
+  return shown;
 }
 
 void Recording::read(std::size_t snapshot, State &solution) const {
   for (std::size_t k = 0; k < unknowns; ++k)
-    snapshots.read(offset(snapshot, fields + k), solution[k].data(), coefficients * sizeof(double));
+    snapshots.read(offset(snapshot, values + k), solution[k].data(), coefficients * sizeof(double));
 }
 
 void Recording::write_probes(std::size_t first_number, std::span<const double> rows) {
@@ -143,18 +144,6 @@ void Recording::read_saved(const std::vector<Vector *> &vectors) const {
     file.read(place, vector->data(), vector->size() * sizeof(double));
     place += vector->size() * sizeof(double);
   }
-}
-
-// Every run has the data itself at its own points.
-std::vector<double> distances(const Recording &run, const Recording &reference,
-                              std::size_t snapshots) {
-  Interpolation to_run(reference.grid, run.grid);
-  std::vector<double> sums(snapshots);
-  for (std::size_t snapshot = 1; snapshot < snapshots; ++snapshot)
-    for (std::size_t k = 0; k < run.fields; ++k)
-      sums[snapshot] += run.grid.communicator.max(
-          largest_difference(run.field(snapshot, k), to_run(reference.field(snapshot, k))));
-  return sums;
 }
 
 } // namespace trigwave

@@ -28,12 +28,12 @@ private:
 
 class Recording {
 public:
-  /// With `is_whole` it keeps all that the result files need, and else the fields alone.
+  /// With `is_whole` it keeps all that the result files need, and else what is measured.
   Recording(std::shared_ptr<RecordingFolder> folder, const std::string &name,
-            const Simulation &simulation, bool is_whole);
+            const Simulation &simulation, const Measure &measure, bool is_whole);
 
   /// These two replace whatever an interrupted run has left from that place on.
-  void write(std::size_t snapshot, std::span<const Vector> fields);
+  void write(std::size_t snapshot, std::span<const Vector> shown);
   void write(std::size_t snapshot, Simulation &simulation);
 
   Vector field(std::size_t snapshot, std::size_t k) const;
@@ -52,7 +52,7 @@ public:
   void read_saved(const std::vector<Vector *> &vectors) const;
 
   const Grid grid;
-  const std::size_t fields;
+  const std::size_t values; ///< of so many unknowns: the fields, or all
 
 private:
   std::uint64_t offset(std::size_t snapshot, std::size_t vector) const;
@@ -62,10 +62,5 @@ private:
   std::size_t unknowns, coefficients;
   File snapshots, probes;
 };
-
-/// For each snapshot from the first on, the sum over the fields of the largest difference at the
-/// points of `run`. Collective.
-std::vector<double> distances(const Recording &run, const Recording &reference,
-                              std::size_t snapshots);
 
 } // namespace trigwave

@@ -133,7 +133,7 @@ Decay Resolution::decay(int direction, int order, double size) const {
   const std::vector<double> &seen = largest[direction];
   if (order == Discretization::spectral) {
     Decay of_series = Decay::of_spectrum(seen, size);
-    of_series.error *= ErrorModel::usual_series_gain;
+    of_series.error /= 5; // the tail was summed without its phases
     return of_series;
   }
   const double observed =

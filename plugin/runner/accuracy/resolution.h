@@ -1,7 +1,7 @@
 // How well a grid resolves a solution, direction by direction, over the course of a run.
 #pragma once
 
-#include "runner/accuracy/error_model.h"
+#include "runner/accuracy/decay.h"
 #include "runner/case/numerics.h"
 
 #include <trigwave/grid.h>

@@ -2,6 +2,7 @@
 // back into the result files: so no run is made twice.
 #pragma once
 
+#include "runner/accuracy/error_model.h"
 #include "runner/accuracy/recording.h"
 #include "runner/accuracy/resolution.h"
 #include "runner/simulation/step_control.h"
@@ -21,9 +22,12 @@ struct TrialPlan {
   bool may_change_steps = false;
   bool may_be_result = false;
   bool may_be_abandoned = false;    ///< for a lower order
-  double outgrown_above = HUGE_VAL; ///< a sign in space that ends the run, early on
-  std::optional<double>
-      stop_time; ///< a check ends with the run that it checks, whatever "Stop when" says
+  bool is_disturbed = false;        ///< its data, by some ten times the round-off
+  double outgrown_above = HUGE_VAL; ///< an indicator in space that ends the run, early on
+  double stable_from = HUGE_VAL;    ///< the step may be shortened so far to make it stable
+
+  /// A check ends with the run that it checks, whatever "Stop when" says.
+  std::optional<double> stop_time;
 };
 
 /// All that a trial knows of itself but its vectors.
@@ -37,12 +41,15 @@ struct TrialRecord {
   std::string tuning;
   BlowUp blow_up;
 
-  std::vector<double> times; ///< of the snapshots
+  std::vector<double> times, sizes; ///< of the snapshots
+  std::vector<double> quantities;   ///< that the case measures, for one snapshot after the other
   std::size_t probe_numbers = 0;
   StepHistory steps;
   Resolution resolution;
   std::int64_t next_inspection = 0;
-  double size = 0; ///< the largest magnitude of a field on a snapshot
+  double size = 0;          ///< the largest magnitude of a field on a snapshot
+  double measured_size = 0; ///< the same of what the case measures
+  double rate = 0;          ///< System::solution_rate()
   double seconds = 0;
 };
 
@@ -50,7 +57,7 @@ struct Trial {
   TrialPlan plan;
   TrialRecord record;
   std::unique_ptr<Recording> recording;
-  Signs signs; ///< once it has finished, or outgrown its grid
+  Indicators indicators; ///< once it has finished, or outgrown its grid
 
   bool has_finished() const { return record.stage == TrialRecord::Stage::finished; }
 };
@@ -73,6 +80,7 @@ public:
   const Case &the_case;
   const Resources resources;
   const std::shared_ptr<RecordingFolder> folder;
+  double evaluations = 0, point_evaluations = 0; ///< of all trials so far
 
 private:
   TrialObserver observer;
@@ -84,7 +92,7 @@ private:
 /// That of the discretization for the case's fields.
 int space_order(const Case &the_case, const Numerics &numerics);
 
-/// See Sizing::grown().
+/// See Sizing::grown(). On a mesh whose degree auto chose, the degree rises first.
 Numerics with_more_points(const Case &the_case, Numerics numerics,
                           const std::array<double, 3> &ratios);
 
@@ -92,18 +100,8 @@ Numerics with_more_points(const Case &the_case, Numerics numerics,
 /// the local errors cancel as they did, and the whole error shrinks as the order says.
 Numerics with_shorter_steps(const Case &the_case, Numerics numerics, double ratio);
 
-/// Of an integrator's limit: a step that is taken for stable.
-constexpr double safe_share_of_limit = 0.8;
-
-/// What the equations on a grid ask of the steps.
-struct Pace {
-  double step_limit;   ///< the integrator's
-  double damping_time; ///< the shortest, within which an initial layer dies away
-  bool is_linear;      ///< with constant coefficients, so that an exponential step is exact
-  double useful_step;  ///< longest_useful_step()
-};
-
-/// Collective.
-Pace pace_of(const Case &the_case, const Numerics &numerics, const Resources &resources);
+/// What the resolution of some fields of that size shows.
+Indicators indicators_in_space(const Case &the_case, const Numerics &numerics,
+                               const Resolution &resolution, double size);
 
 } // namespace trigwave

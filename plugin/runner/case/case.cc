@@ -8,7 +8,6 @@
 #include "parameters/parameter_value.h"
 #include "runner/case/domain_reading.h"
 #include "runner/case/schedule.h"
-#include "runner/case/term_scan.h"
 #include "text/complex_names.h"
 
 #include <fmt/format.h>
@@ -92,12 +91,17 @@ Case::Case(const Parameters &root)
       mistakes.passes([&] { read_grid(); });
     if (has_problem) {
       mistakes.passes([&] { read_data(); });
+      mistakes.passes([&] {
+        output = std::make_unique<OutputSettings>(root, *problem, domain);
+        measure = std::make_unique<Measure>(root, *problem, domain, *output);
+      });
       if (!root.text("Accuracy/Exact solution").empty())
         mistakes.passes([&] {
-          typed_solution =
-              read_formulas(root, "Accuracy/Exact solution", *context, FormulasFor::solution);
+          typed_solution = read_formulas(root, "Accuracy/Exact solution", *context,
+                                         measure && measure->needs_velocities()
+                                             ? FormulasFor::both
+                                             : FormulasFor::solution);
         });
-      mistakes.passes([&] { output = std::make_unique<OutputSettings>(root, *problem, domain); });
     }
   }
   mistakes.report();
@@ -140,6 +144,10 @@ void Case::read_times() {
     integrator_name = section.text("Name");
     make_integrator({.integrator = *integrator_name});
   }
+  if (!step_size && parameters.is_given(repertoire::phases) &&
+      parameters.tree().is_in_force(repertoire::phases))
+    parameters.refuse(repertoire::phases, "on auto, the phases are chosen with the steps",
+                      "give a Step size too, or leave this out");
   read_step_changes();
 }
 
@@ -272,10 +280,21 @@ double Case::just_after_start() const {
                   start_time + 1e-50 * (end_time - start_time));
 }
 
-const TimeDependence &Case::terms_in_time() const {
-  if (!scanned_terms)
-    scanned_terms = time_dependence(*this);
-  return *scanned_terms;
+const Features &Case::term_features() const {
+  return of_terms ? *of_terms : of_terms.emplace(features_of_terms(*this));
+}
+
+const Features &Case::data_features() const {
+  return of_data ? *of_data : of_data.emplace(features_of_data(*this));
+}
+
+std::string Case::rough_place(std::span<const double> place, double share) const {
+  std::vector<std::string> parts;
+  for (int d = 0; d < dimension(); ++d) {
+    const double unit = std::pow(10, std::ceil(std::log10(2 * share * domain[d].length())));
+    parts.push_back(fmt::format("{} = {:.6g}", "xyz"[d], unit * std::round(place[d] / unit) + 0.0));
+  }
+  return fmt::to_string(fmt::join(parts, ", "));
 }
 
 const InitialData *Case::exact_solution(double time) const {
@@ -372,7 +391,7 @@ double Case::memory_needed(const Numerics &numerics) const {
   });
   const double doubles = 2 * unknowns + (has_profiles ? 4 : 2) * fields + form.derivatives.size() +
                          form.profiles.count + make_discretization(numerics)->doubles_per_point() +
-                         fields * make_integrator(numerics)->vectors_per_field();
+                         fields * (numerics.integrator.empty() ? 12 : make_integrator(numerics)->vectors_per_field());
   return sizeof(double) * (doubles * total(numerics.points) +
                            (signal_to_noise ? unknowns * total(numerics.noise_points) : 0)) +
          output->quantities.arrays_needed() * sizeof(double) * total(numerics.points) +

@@ -2,7 +2,8 @@
 #pragma once
 
 #include "core/form.h"
-#include "output/settings.h"
+#include "runner/case/features.h"
+#include "runner/case/measure.h"
 #include "runner/case/sizing.h"
 
 #include <trigwave/initial_data.h>
@@ -26,14 +27,6 @@ struct Resources {
   Communicator communicator;
   int cores = 1;              ///< for each rank
   std::optional<int> threads; ///< --threads; else they are chosen by the grid's size
-};
-
-/// How a problem's terms vary over a run.
-struct TimeDependence {
-  bool exists = false;
-  double steps = 0;                ///< with so many, no short pulse stays hidden
-  std::vector<double> jumps;       ///< when a term or one of its first two derivatives jumps
-  std::optional<double> peak_time; ///< when they vary most in space, if they do
 };
 
 class Case {
@@ -68,6 +61,7 @@ public:
   Tolerance tolerance;
   bool estimate_error = false;
   std::unique_ptr<OutputSettings> output;
+  std::unique_ptr<Measure> measure;
 
   /// What was adjusted, such as points rounded up to a multiple of the degree.
   std::vector<std::string> notes;
@@ -84,8 +78,9 @@ public:
   /// heaviside(t) is on from t = 0 and sin(t)/t has a value.
   double just_after_start() const;
 
-  /// Scans the terms at the first call.
-  const TimeDependence &terms_in_time() const;
+  /// Each is found at the first call.
+  const Features &term_features() const;
+  const Features &data_features() const;
 
   /// The exact solution at a time, or null if none is known.
   const InitialData *exact_solution(double time) const;
@@ -119,8 +114,19 @@ public:
   std::vector<std::size_t> stated_size(const Numerics &numerics) const;
   std::string in_words(const Numerics &numerics, std::string_view separator = ", ") const;
 
+  /// Such as "x = 0.5, y = 0", for a place that is known to a share of the domain's extents.
+  std::string rough_place(std::span<const double> place, double share) const;
+
   /// As in a parameter file.
   std::string to_text(const PointCounts &counts) const;
+
+  /// The last grid that was set up, and for what. The next run may well need the same.
+  struct SetUp {
+    std::string purpose;
+    bool is_tuned = false;
+    std::shared_ptr<const Discretization> space;
+  };
+  mutable SetUp last_set_up;
 
 private:
   template <typename Interface>
@@ -138,7 +144,7 @@ private:
 
   std::unique_ptr<InitialData> typed_solution;
   mutable std::map<PluginSettings, Parameters> with_settings;
-  mutable std::optional<TimeDependence> scanned_terms;
+  mutable std::optional<Features> of_terms, of_data;
 };
 
 } // namespace trigwave

@@ -80,13 +80,18 @@ void declare_times(Parameters &time) {
 void declare_accuracy(Parameters accuracy) {
   accuracy.declare(
       "Tolerance", "auto", Pattern::number().above(0).or_word("auto"),
-      "The error that the values on auto are chosen to meet on every snapshot: the sum, "
-      "over the fields, of the largest error at the grid points. With neither tolerance "
+      "The error that the values on auto are chosen to meet on every snapshot. With neither tolerance "
       "given it is 1e-6, held between 1e-10 and 1e-6 times the solution's size.");
   accuracy.declare(
       "Relative tolerance", "none", Pattern::number().above(0).or_word("none"),
-      "The same as a share of the solution's size, the largest magnitude of a field on "
-      "any snapshot. With both tolerances given, the larger counts.");
+      "The same as a share of the solution's largest size on any snapshot. With both tolerances given, the larger counts.");
+  accuracy.declare("Norm", "maximum", Pattern::text(),
+                   "Of errors and sizes. The maximum norm is the sum, over the fields, of the "
+                   "largest error at the grid points. Others are L2, H1, H2, Hs for any s as in "
+                   "H-0.5, and energy.");
+  accuracy.declare("Applies to", "", Pattern::text(),
+                   "What errors and sizes refer to, with commas between: fields, quantities, and "
+                   "the word probes. By default all fields.");
   accuracy.declare("Estimate error", "false", Pattern::flag(),
                    "Estimate the error of hand-set values too, from finer runs.");
   accuracy.declare("Exact solution", "", Pattern::formulas(),

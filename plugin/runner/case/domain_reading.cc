@@ -1,6 +1,7 @@
 #include "runner/case/domain_reading.h"
 
 #include "equations/manufactured_solution.h"
+#include "formulas/features.h"
 #include "geometries/coarse_mesh.h"
 #include "numerics/edges.h"
 #include "parameters/parameter_tree.h"
@@ -52,6 +53,15 @@ std::vector<double> find_interfaces(const Problem &problem, const Domain &box, i
     std::ranges::copy(edges_on_line(problem, box[direction], direction, through),
                       std::back_inserter(edges));
   }
+  // A layer may be too thin for the samples, but not for its formula.
+  FormulaFeatures typed;
+  Cell cell{};
+  for (std::size_t d = 0; d < box.size(); ++d)
+    cell[d] = {box[d].lower, box[d].upper};
+  for (const FormulaProgram &medium : form_of(problem, static_cast<int>(box.size())).typed_media)
+    typed.add(medium, cell);
+  for (int twice = 0; twice < 2; ++twice)
+    std::ranges::copy(typed.along[direction].switches, std::back_inserter(edges));
   std::ranges::sort(edges);
   const double near = 1e-6 * box[direction].length();
   for (std::size_t i = 0; i < edges.size(); ++i)

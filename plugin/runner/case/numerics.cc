@@ -4,6 +4,7 @@
 #include "platform/archive.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace trigwave {
 
@@ -41,21 +42,53 @@ bool repertoire::asks_for_consistent_mass(const Parameters &root) {
   return of_elements(root, "Mass matrix") == "consistent";
 }
 
+static bool has_given_setting(const Parameters &root, const std::string &plugin) {
+  return std::ranges::any_of(root.tree().declarations(), [&](const Declaration &parameter) {
+    return parameter.path.starts_with(plugin + "/") && root.is_given(parameter.path);
+  });
+}
+
+/// For a given step they are in the order of preference.
+static std::vector<repertoire::Scheme> all_schemes(const Parameters &root) {
+  if (root.text("Time stepping/Step size") != "auto")
+    return {{"Exponential Adams"}, {"Gautschi composition"}, {"ETDRK4"}, {"Runge-Kutta"}};
+  std::vector<repertoire::Scheme> all{{"Splitting", {}, true}, {"Two-scale"}};
+  for (const char *order : {"8", "6", "5", "4"})
+    all.push_back({"Exponential Adams", {{"Time stepping/Exponential Adams/Order", order}}});
+  all.insert(all.end(), {{"ETDRK4"}, {"Runge-Kutta"}, {"Nystroem splitting"}});
+  return all;
+}
+
+// A setting that is given must act, so it selects its integrator.
+std::vector<repertoire::Scheme> repertoire::schemes(const Parameters &root) {
+  const std::string name = root.text("Time stepping/Name");
+  const auto is_asked_for = [&](const Scheme &scheme) {
+    return name == "auto" ? has_given_setting(root, path_in("Time stepping", scheme.name))
+                          : name == scheme.name;
+  };
+  std::vector<Scheme> all = all_schemes(root);
+  if (name == "auto" && root.text("Time stepping/Step size") != "auto")
+    return all;
+  if (name != "auto" || std::ranges::any_of(all, is_asked_for)) {
+    std::erase_if(all, std::not_fn(is_asked_for));
+    for (Scheme &scheme : all) {
+      scheme.only_if_exact = false;
+      std::erase_if(scheme.settings, [&](const auto &own) { return root.is_given(own.first); });
+    }
+  }
+  return all.empty() ? std::vector<Scheme>{{name}} : all;
+}
+
 std::vector<std::string> repertoire::choices(const Parameters &root, const std::string &section) {
   if (std::string name = root.text(section + "/Name"); name != "auto")
     return {std::move(name)};
-  if (section != "Discretization")
-    return root.text("Time stepping/Step size") == "auto"
-               ? std::vector<std::string>{multistep}
-               : std::vector<std::string>{multistep, one_step, general_one_step};
-
-  const ParameterTree &tree = root.tree();
-  const std::string of_series = path_in(section, series);
-  const bool asks_for_series =
-      root.text("Discretization/Points") != "auto" ||
-      std::ranges::any_of(tree.declarations(), [&](const Declaration &parameter) {
-        return tree.is_given(parameter.path) && section_of(parameter.path) == of_series;
-      });
+  if (section != "Discretization") {
+    std::vector<std::string> names;
+    std::ranges::transform(all_schemes(root), std::back_inserter(names), &Scheme::name);
+    return names;
+  }
+  const bool asks_for_series = root.text("Discretization/Points") != "auto" ||
+                               has_given_setting(root, path_in(section, series));
   const std::vector<std::string> boundaries = root.choices("Domain/Boundary");
   if (asks_for_series || std::ranges::count(boundaries, "periodic") == std::ssize(boundaries))
     return {series};
@@ -64,8 +97,12 @@ std::vector<std::string> repertoire::choices(const Parameters &root, const std::
 
 double Tolerance::for_size(double size) const {
   if (is_default())
-    return std::clamp(plain, 1e-10 * size, 1e-6 * size);
+    return std::clamp(1e-6, 1e-10 * size, 1e-6 * size);
   return std::max(absolute.value_or(0), relative.value_or(0) * size);
+}
+
+double Tolerance::at_least_for_size(double size) const {
+  return is_default() ? 1e-6 * std::max(1.0, size) : for_size(size);
 }
 
 } // namespace trigwave

@@ -48,16 +48,19 @@ inline constexpr auto elements = "Finite element";
 inline constexpr auto degree_of_elements = "Discretization/Finite element/Degree";
 inline constexpr auto refinements = "Discretization/Finite element/Refinements";
 
-inline constexpr auto multistep = "Exponential Adams";
-inline constexpr auto order_of_multistep = "Time stepping/Exponential Adams/Order";
+inline constexpr int highest_degree = 6;
 
-/// For a given step that is too long for the multistep method: in the plain form, and beyond it.
-inline constexpr auto one_step = "Gautschi composition";
-inline constexpr auto general_one_step = "ETDRK4";
+/// Two-scale's resolution of the fast time, which is refined with the steps.
+inline constexpr auto phases = "Time stepping/Two-scale/Phases";
 
-/// For sides that damp as fast as the shortest waves turn, which would shorten the multistep
-/// method's steps a hundredfold.
-inline constexpr auto for_open_sides = "Runge-Kutta";
+struct Scheme {
+  std::string name;
+  PluginSettings settings{};
+  bool only_if_exact = false;
+};
+
+/// The integrators on offer, as far as the parameters leave a choice.
+std::vector<Scheme> schemes(const Parameters &root);
 
 /// What the parameters of the elements ask of the domain.
 bool asks_for_mesh(const Parameters &root);
@@ -70,15 +73,15 @@ std::vector<std::string> choices(const Parameters &root, const std::string &sect
 
 /// The error that the values on auto are chosen to meet.
 struct Tolerance {
-  /// What a run must meet without any tolerance given, where it cannot meet more.
-  static constexpr double plain = 1e-6;
-
   std::optional<double> absolute, relative;
 
   bool is_default() const { return !absolute && !relative; }
 
-  /// `size` is the largest magnitude of a field on any snapshot.
+  /// `size` is the solution's largest on any snapshot.
   double for_size(double size) const;
+
+  /// The same, but for a default that gives way where it is out of reach.
+  double at_least_for_size(double size) const;
 };
 
 } // namespace trigwave

@@ -65,9 +65,6 @@ public:
     return points;
   }
 
-  std::optional<std::size_t> coarse_cells() const override { return {}; }
-  double share_of_time() const override { return 0.5; }
-
 private:
   // FFTW is fast on a power of two times 1, 3, 5, 7, 9 or 15; between walls, on so many cells. In
   // more dimensions 11 and 13 pay too.
@@ -87,8 +84,7 @@ private:
 
 class MeshSizing final : public Sizing {
 public:
-  explicit MeshSizing(const Region &region)
-      : dimension(region.dimension), cells(region.coarse.cells.size()) {}
+  explicit MeshSizing(const Region &region) : dimension(region.dimension) {}
 
   std::string parameter() const override { return repertoire::refinements; }
 
@@ -124,7 +120,7 @@ public:
                        const std::array<double, 3> &wanted) const override {
     const double most = std::ranges::max(std::span(wanted).first(dimension));
     return cube(space.usable_points(
-        0, static_cast<std::size_t>(std::clamp(std::ceil(most - 1e-9), 5.0, 1e9))));
+        0, static_cast<std::size_t>(std::clamp(std::ceil(most - 1e-9), 0.0, 1e9))));
   }
 
   PointCounts grown(const Discretization &space, PointCounts points,
@@ -134,11 +130,6 @@ public:
     return ratio == 1 ? points : at_least(space, {wanted, wanted, wanted});
   }
 
-  std::optional<std::size_t> coarse_cells() const override { return cells; }
-
-  // Shorter steps cost little, and an error in time that is taken for one in space a lot.
-  double share_of_time() const override { return 0.005; }
-
 private:
   PointCounts cube(std::size_t count) const {
     PointCounts points{1, 1, 1};
@@ -147,7 +138,6 @@ private:
   }
 
   int dimension;
-  std::size_t cells;
 };
 
 } // namespace

@@ -37,12 +37,6 @@ public:
   /// not contain the last grid: both could miss the same thing.
   virtual PointCounts grown(const Discretization &space, PointCounts points,
                             const std::array<double, 3> &ratios) const = 0;
-
-  /// The cells that the shape itself has. Where it brings none, the runner proposes a first size.
-  virtual std::optional<std::size_t> coarse_cells() const = 0;
-
-  /// The share of a first run's error that its steps may make.
-  virtual double share_of_time() const = 0;
 };
 
 /// Numbers of points, one for all directions or one for each; nothing for auto.

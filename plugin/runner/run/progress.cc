@@ -36,11 +36,12 @@ void Progress::show(const std::string &activity, double fraction) {
   }
   last_fraction = fraction;
 
-  // A log gets a line for each tenth of a long activity, and one an hour in any case.
+  // A log gets a line early in a long activity, one for each tenth, and one an hour in any case.
   const double waited = since_printing.seconds();
   const bool is_due = is_terminal
                           ? waited > 0.1
-                          : (waited > 5 && fraction >= printed_fraction + 0.1) || waited > 3600;
+                          : (waited > 5 && fraction >= printed_fraction + 0.1) || waited > 3600 ||
+                                (printed_fraction == first_fraction && since_beginning.seconds() > 2);
   if (!is_due || fraction == first_fraction || fraction == 1)
     return;
   const std::string time_left =

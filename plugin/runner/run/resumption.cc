@@ -90,7 +90,9 @@ std::optional<Resumption> find_resumption(const Case &the_case,
     RunRecord &record = found.record;
     if (record.first_format == 1)
       adopt_format_1(record);
-    record.given.emplace("Accuracy/Manufactured solution", "");
+    record.given.insert({{"Accuracy/Manufactured solution", ""},
+                         {"Accuracy/Norm", "maximum"},
+                         {"Accuracy/Applies to", ""}});
     refuse_changes(the_case, record);
     if (the_case.end_time > record.end_time && !record.clock.has_stopped)
       extend(record, the_case.end_time);

@@ -55,6 +55,8 @@ static void archive_members(Archive &archive, RunRecord &record) {
   archive("end_time", record.end_time);
   archive("tolerance", record.tolerance);
   archive("choice", record.choice);
+  archive("other_evaluations", record.other_evaluations);
+  archive("other_point_evaluations", record.other_point_evaluations);
   archive("ranks", record.ranks);
   archive("threads", record.threads);
   archive("tuning", record.tuning);

@@ -19,6 +19,12 @@ struct RunRecord {
   std::optional<double> tolerance; ///< if anything was on auto
   Choice choice;                   ///< with the estimate for `end_time`, once that is known
 
+  /// Those of the runs that are not the result.
+  double other_evaluations = 0, other_point_evaluations = 0;
+
+  /// Whether the result is only the best of an interrupted search. It then gets no checkpoint.
+  bool is_provisional = false;
+
   // On these the last bits depend.
   int ranks = 1, threads = 1;
   std::string tuning;

@@ -64,7 +64,7 @@ public:
     else
       start();
     simulation.reset();
-    if (solution && record.lacks_estimate(the_case))
+    if (solution && record.lacks_estimate(the_case) && !record.is_provisional)
       estimate();
     return conclude();
   }
@@ -108,26 +108,45 @@ private:
       throw;
     }
     record.seconds.trials += watch.lap();
+    record.other_evaluations += trials.evaluations;
+    record.other_point_evaluations += trials.point_evaluations;
     return is_complete;
   }
 
-  /// Returns false if it was interrupted.
-  bool search(const FirstGuess &guess) {
-    record.tolerance = the_case.tolerance.for_size(guess.size);
+  /// After an interruption, the choice is the best so far.
+  void search(const FirstRun &first) {
+    record.tolerance = first.tolerance;
     progress.say(the_case.tolerance.absolute && !the_case.tolerance.relative
                      ? fmt::format("choosing numerics for a tolerance of {:g}", *record.tolerance)
                      : "choosing numerics for a tolerance that follows the solution's size");
-    const Forecast forecast = [&](double seconds) {
-      if (seconds > 3)
-        progress.say(fmt::format("the tolerance needs about {} more", duration_in_words(seconds)));
+    Stopwatch silence;
+    const SearchObserver observer = [&](const Choice &best, std::optional<double> seconds) {
+      record.choice = best;
+      if (seconds.value_or(0) < 2 && silence.seconds() < 1)
+        return;
+      silence.lap();
+      progress.say(fmt::format(
+          "so far: {}, {}{}", the_case.in_words(best.numerics, " × "),
+          best.estimate ? fmt::format("with an error of about {:.1e}", best.estimate->largest.value_or(0))
+                        : "not yet checked",
+          seconds >= 2 ? fmt::format("; the tolerance needs about {} more", duration_in_words(*seconds))
+                       : ""));
     };
-    if (!run_trials(
-            [&](Trials &trials) { record.choice = choose_numerics(trials, guess, forecast); }))
-      return false;
+    const bool is_complete =
+        run_trials([&](Trials &trials) { record.choice = choose_numerics(trials, first, observer); });
+    const SharedTrial &run = record.choice.run;
+    if (!run)
+      return;
+    record.is_provisional = !is_complete;
+    interrupted_trial = nullptr;
     record.tolerance = record.choice.tolerance;
-    record.seconds.stepping = record.choice.run->record.seconds;
+    record.seconds.stepping = run->record.seconds;
     record.seconds.trials = std::max(0.0, record.seconds.trials - record.seconds.stepping);
-    return true;
+    const auto own = static_cast<double>(run->record.clock.evaluations);
+    record.other_evaluations += first.evaluations - own;
+    record.other_point_evaluations +=
+        first.evaluations * total(first.numerics().points) -
+        own * static_cast<double>(run->recording->grid.global_size());
   }
 
   /// What an interrupted search has left is no earlier result, when that search goes on.
@@ -140,15 +159,16 @@ private:
 
   void start() {
     directory.refuse_results_as_input();
-    const FirstGuess guess(the_case, resources);
-    record.choice.numerics = guess.numerics;
+    const FirstRun guess = first_run(the_case, resources, the_case.discretizations.front());
+    record.choice.numerics = guess.numerics();
     require_room();
     warn(options.warnings);
     warn(warnings_about_data(the_case, numerics().points, options.communicator));
     record.end_time = the_case.end_time;
-    if (the_case.has_auto_values() && !search(guess)) {
-      make_room();
-      return;
+    if (the_case.has_auto_values()) {
+      search(guess);
+      if (!record.choice.run)
+        return make_room();
     }
 
     const SharedTrial run = std::exchange(record.choice.run, nullptr);
@@ -163,8 +183,10 @@ private:
     // The input has passed every test: only now do earlier results make room.
     make_room();
     TimeLoop loop = open_files();
-    if (!run && the_case.estimate_error) {
-      own_recording = std::make_unique<Recording>(open_recordings(), "run", *simulation, false);
+    if (!run && the_case.estimate_error && !the_case.measure->has_quantities() &&
+        !the_case.measure->has_probes()) {
+      own_recording =
+          std::make_unique<Recording>(open_recordings(), "run", *simulation, *the_case.measure, false);
       loop.recording = own_recording.get();
     }
     announce(run ? "solved" : "solving");
@@ -187,7 +209,7 @@ private:
   Result recall(Resumption &from) {
     restore(from);
     if (record.is_at_end)
-      solution = Solution{simulation->layout().grid, simulation->fields()};
+      solution = solution_of(simulation->layout(), simulation->observe().unknowns);
     progress.say(fmt::format("the run in {} has ended already", path.string()));
     return outcome(summarize_and_warn());
   }
@@ -246,7 +268,7 @@ private:
     progress.say("estimating the error");
     const bool is_complete = run_trials([&](Trials &trials) {
       const ErrorEstimate found =
-          estimate_error(trials, numerics(), own_recording.get(), record.clock.time());
+          estimate_error(trials, numerics(), std::move(own_recording), record.clock.time());
       record.choice.estimate = found;
       if (record.tolerance)
         record.choice.shortfall = shortfall_of_extension(found, *record.tolerance);
@@ -265,6 +287,7 @@ private:
     if (interrupted_trial && the_case.output->report)
       directory.write_report(*pictures_of(*interrupted_trial), options.title,
                              the_case.parameters.tree().print_values_in_force(), summary, progress);
+    the_case.last_set_up = {};
     if (files) {
       files->close();
       if (files->report() != nullptr)
@@ -277,10 +300,10 @@ private:
 
   std::unique_ptr<Report> pictures_of(const Trial &trial) const {
     const Recording &recording = *trial.recording;
-    std::vector<std::size_t> shown(recording.fields);
+    std::vector<std::size_t> shown(the_case.form.fields());
     std::iota(shown.begin(), shown.end(), 0);
     auto report = std::make_unique<Report>(
-        SnapshotLayout{recording.grid, the_case.problem->field_names(), recording.fields}, shown);
+        SnapshotLayout{recording.grid, the_case.problem->field_names(), shown.size()}, shown);
     const std::vector<double> &times = trial.record.times;
     for (std::size_t i = 0; i < times.size(); ++i) {
       Snapshot snapshot{times[i]};

@@ -17,6 +17,13 @@ bool are_finite(std::span<const double> values) {
 
 } // namespace
 
+Solution solution_of(const SnapshotLayout &layout, Vectors unknowns) {
+  Solution solution{layout.grid};
+  for (std::size_t k = 0; k < layout.unknowns.size(); ++k)
+    (k < layout.fields ? solution.fields : solution.velocities).push_back(std::move(unknowns[k]));
+  return solution;
+}
+
 TimeLoop::TimeLoop(const Case &described, Simulation &the_simulation, ResultFiles &the_files,
                    RunRecord &the_record, std::filesystem::path the_directory, Stopwatch &the_watch)
     : the_case(described), simulation(the_simulation), files(the_files), record(the_record),
@@ -90,8 +97,8 @@ std::optional<Solution> TimeLoop::conclude() {
   checkpoint();
   if (!record.is_at_end)
     return std::nullopt;
-  return Solution{simulation.layout().grid,
-                  final_fields.empty() ? simulation.fields() : std::move(final_fields)};
+  return solution_of(simulation.layout(), final_unknowns.empty() ? simulation.observe().unknowns
+                                                                 : std::move(final_unknowns));
 }
 
 bool TimeLoop::advance() {
@@ -152,8 +159,7 @@ void TimeLoop::enter(Snapshot snapshot, bool is_last) {
       record.l2_error = norms.l2;
       record.h1_error = norms.h1;
     }
-    final_fields = std::move(snapshot.unknowns);
-    final_fields.resize(simulation.layout().fields);
+    final_unknowns = std::move(snapshot.unknowns);
   }
 }
 
@@ -171,7 +177,7 @@ void TimeLoop::checkpoint() {
   record.clock = simulation.clock();
   record.files = files.mark(durable);
   record.seconds.output += watch.lap();
-  if (!directory.empty())
+  if (!directory.empty() && !record.is_provisional)
     write_checkpoint(directory, record.encode(), simulation.discretization(),
                      !record.has_blown_up() ? simulation.stored_vectors() : std::vector<Vector *>{},
                      durable);

@@ -6,6 +6,8 @@
 
 namespace trigwave {
 
+Solution solution_of(const SnapshotLayout &layout, Vectors unknowns);
+
 /// It keeps the record up to date. Everything is collective.
 class TimeLoop {
 public:
@@ -44,7 +46,7 @@ private:
   RunRecord &record;
   std::filesystem::path directory;
   Stopwatch &watch;
-  Vectors final_fields;
+  Vectors final_unknowns;
   std::size_t recorded = 0;
 };
 

@@ -41,7 +41,7 @@ bool conserves_invariants(const Case &the_case) {
       the_case.region().has_condition(&Condition::drives))
     return false;
   return !the_case.form.may_damp() && std::ranges::none_of(the_case.domain, absorbs) &&
-         !the_case.terms_in_time().exists;
+         !depends_on_time(the_case);
 }
 
 void set_status(const Case &the_case, const RunRecord &record, Summary &summary) {
@@ -49,7 +49,12 @@ void set_status(const Case &the_case, const RunRecord &record, Summary &summary)
     summary.status = record.blow_up.lacks_value ? Status::no_value : Status::blow_up;
     summary.reason = record.blow_up.reason;
     summary.trusted = false;
-  } else if (!record.is_at_end || record.lacks_estimate(the_case)) {
+  } else if (record.is_provisional) {
+    summary.status = Status::interrupted;
+    summary.reason = "the run was interrupted while choosing its numerics, and the best result so "
+                     "far is kept\n  go on with --resume";
+  } else if ((!record.is_at_end && record.choice.shortfall.empty()) ||
+             record.lacks_estimate(the_case)) {
     summary.status = Status::interrupted;
     const std::string moment = record.is_at_end ? "while estimating its error"
                                : record.files.snapshots == 0
@@ -109,6 +114,11 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
                                                             : record.clock.time();
   summary.steps = record.clock.steps;
   summary.evaluations = record.clock.evaluations;
+  summary.all_evaluations = summary.evaluations + std::llround(record.other_evaluations);
+  summary.all_point_evaluations =
+      record.other_point_evaluations +
+      static_cast<double>(summary.evaluations) *
+          (numerics.mesh_nodes > 0 ? numerics.mesh_nodes : total(numerics.points));
   summary.seconds = {record.seconds.setup, record.seconds.stepping + record.seconds.trials,
                      record.seconds.output};
   summary.invariants = record.invariants;

@@ -225,7 +225,7 @@ std::vector<std::string> warnings_about_data(const Case &the_case, const PointCo
   if (the_case.region().has_condition(&Condition::is_wall))
     add(warning_about_conditions(
         the_case, communicator,
-        size > 0 ? harmless : the_case.tolerance.absolute.value_or(Tolerance::plain)));
+        size > 0 ? harmless : the_case.tolerance.absolute.value_or(1e-6)));
   for (std::size_t wave = 0; wave < data.size() - fields; ++wave)
     add(warning_about_velocity(the_case, grid, wave));
   return warnings;

@@ -1,9 +1,9 @@
-// The error against an exact solution as integrals, which also see it between the points.
+// The error against an exact solution.
 #pragma once
 
+#include "numerics/interpolation.h"
 #include "output/snapshot.h"
-
-#include <trigwave/initial_data.h>
+#include "runner/case/case.h"
 
 namespace trigwave {
 
@@ -15,5 +15,11 @@ struct ErrorNorms {
 /// Elements are integrated by Gauss's rule, and evenly spaced points by their own. Collective.
 ErrorNorms error_norms(const SnapshotLayout &layout, const Snapshot &snapshot,
                        const InitialData &exact);
+
+/// As the case measures it. Empty if it is not finite, or if an invariant is measured, whose exact
+/// value is not at hand. Collective.
+std::optional<double> measured_error(const Case &the_case, const SnapshotLayout &layout,
+                                     const Snapshot &snapshot, const InitialData &exact,
+                                     std::span<const Probe> probes);
 
 } // namespace trigwave

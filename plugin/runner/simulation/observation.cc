@@ -37,7 +37,7 @@ Observation::Observation(System &observed, Reader reader)
       harmonic_gradients[k] = mean_gradient_squared(grid, system.harmonic_part(k));
 }
 
-Snapshot Observation::snapshot(double time, const InitialData *exact) {
+Snapshot Observation::snapshot(double time) {
   Snapshot result{time, stepped_values(time, field_count + waves)};
   for (std::size_t invariant = 0; invariant < invariants.size(); ++invariant) {
     double &value = result.invariants.emplace_back(std::numeric_limits<double>::quiet_NaN());
@@ -49,8 +49,6 @@ Snapshot Observation::snapshot(double time, const InitialData *exact) {
     }
   }
   show(time, result.unknowns);
-  if (exact != nullptr)
-    result.error = error(result, *exact);
   return result;
 }
 
@@ -207,24 +205,6 @@ void Observation::show(double time, Vectors &unknowns) const {
     system.problem().to_shown_fields(at,
                                      OutputPointers(std::span(unknowns).first(field_count), at));
   });
-}
-
-std::optional<double> Observation::error(const Snapshot &snapshot, const InitialData &exact) const {
-  std::vector<std::vector<double>> of_thread(thread_count(), std::vector<double>(field_count));
-  grid.for_each_batch(snapshot.time, [&](const Points &at) {
-    std::vector<std::vector<double>> values(field_count + waves, std::vector<double>(at.size));
-    exact.exact(at, OutputPointers(values, Points{}));
-    std::vector<double> &largest = of_thread[thread_index()];
-    for (std::size_t k = 0; k < field_count; ++k)
-      largest[k] = std::max(
-          largest[k],
-          largest_difference(values[k], std::span(snapshot.unknowns[k]).subspan(at.first)));
-  });
-  double sum = 0;
-  for (std::size_t k = 0; k < field_count; ++k)
-    sum += grid.communicator.max(
-        std::ranges::max(of_thread, {}, [&](const auto &v) { return v[k]; })[k]);
-  return std::isfinite(sum) ? std::optional(sum) : std::nullopt;
 }
 
 } // namespace trigwave

@@ -3,7 +3,6 @@
 
 #include "output/snapshot.h"
 
-#include <trigwave/initial_data.h>
 #include <trigwave/system.h>
 
 namespace trigwave {
@@ -17,8 +16,8 @@ public:
 
   Observation(System &observed, Reader reader);
 
-  /// `exact` may be null.
-  Snapshot snapshot(double time, const InitialData *exact);
+  /// Without its error.
+  Snapshot snapshot(double time);
 
   /// The shown fields alone.
   Vectors fields(double time);
@@ -31,7 +30,6 @@ private:
   double integrate(std::size_t invariant, double time, const Vectors &unknowns, const Grid &places);
   double integrate_near_walls(std::size_t invariant, double time, const Vectors &unknowns);
   void show(double time, Vectors &unknowns) const;
-  std::optional<double> error(const Snapshot &snapshot, const InitialData &exact) const;
 
   System &system;
   const Grid &grid;

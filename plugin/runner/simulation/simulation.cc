@@ -3,11 +3,14 @@
 #include "core/walls.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/interpolation.h"
+#include "numerics/normal_numbers.h"
+#include "numerics/norms.h"
 #include "parameters/with_place.h"
 #include "platform/archive.h"
 #include "platform/memory.h"
 #include "platform/threads.h"
 #include "runner/case/initial_values.h"
+#include "runner/simulation/error_norms.h"
 #include "runner/simulation/observation.h"
 
 #include <fmt/format.h>
@@ -28,24 +31,6 @@ constexpr double worth_tuning = 2.5e7, worth_tuning_once = 5e8;
 /// A solution this large has blown up; its fourth power, in the energy, is still finite.
 constexpr double blown_up = 1e60;
 
-std::unique_ptr<Discretization> set_up_space(const Case &the_case, const Numerics &numerics,
-                                             const Resources &resources, bool tune,
-                                             const std::string &tuning) {
-  const double ranks = resources.communicator.size();
-  require_memory(the_case, numerics, resources);
-  const double useful_threads = total(numerics.points) / ranks / points_per_thread;
-  use_threads(resources.threads.value_or(
-      static_cast<int>(std::clamp<double>(useful_threads, 1, resources.cores))));
-  std::unique_ptr<Discretization> space = the_case.make_discretization(numerics);
-  const double work = total(numerics.points) * the_case.problem->field_names().size() *
-                      (the_case.end_time - the_case.start_time) / numerics.step_size;
-  space->set_up({numerics.points, resources.communicator,
-                 tune && work > (the_case.dimension() == 1 || the_case.points ? worth_tuning
-                                                                              : worth_tuning_once),
-                 tuning});
-  return space;
-}
-
 /// The number with the fewest digits that is above `lower`, and at most `upper`.
 double round_number(double lower, double upper) {
   for (int digits = 0; digits < 17; ++digits)
@@ -57,6 +42,34 @@ double round_number(double lower, double upper) {
 }
 
 } // namespace
+
+std::shared_ptr<const Discretization> set_up_space(const Case &the_case, const Numerics &numerics,
+                                                   const Resources &resources, bool may_tune,
+                                                   const std::string &tuning) {
+  const double useful_threads =
+      total(numerics.points) / resources.communicator.size() / points_per_thread;
+  use_threads(resources.threads.value_or(
+      static_cast<int>(std::clamp<double>(useful_threads, 1, resources.cores))));
+  const double work = total(numerics.points) * the_case.problem->field_names().size() *
+                      (the_case.end_time - the_case.start_time) / numerics.step_size;
+  const bool tunes =
+      may_tune && work > (the_case.dimension() == 1 || the_case.points ? worth_tuning : worth_tuning_once);
+
+  std::string purpose = fmt::format("{} {} {} {}", numerics.discretization, the_case.to_text(numerics.points),
+                                    thread_count(), resources.communicator.size());
+  for (const auto &[path, value] : numerics.settings)
+    purpose += path.starts_with("Discretization/") ? ", " + value : "";
+  Case::SetUp &last = the_case.last_set_up;
+  if (last.purpose == purpose && (tuning.empty() ? last.is_tuned == tunes || last.space->coefficients_are_values()
+                                                 : last.space->tuning() == tuning))
+    return last.space;
+  last = {};
+  require_memory(the_case, numerics, resources);
+  std::unique_ptr<Discretization> space = the_case.make_discretization(numerics);
+  space->set_up({numerics.points, resources.communicator, tunes, tuning});
+  last = {purpose, tunes, std::move(space)};
+  return last.space;
+}
 
 void archive_members(Archive &archive, Clock &clock) {
   archive("origin", clock.origin);
@@ -108,7 +121,7 @@ public:
     system.linearize_about(the_case.just_after_start(), state);
     // A step that cannot be taken is refused before anything is written. Steps that change were
     // chosen by their errors, which says more than a limit does.
-    if (the_case.step_size) {
+    if (the_case.step_size && !numerics.integrator.empty()) {
       const double first_step = schedule.step_range(schedule.start, schedule.start).first;
       warning = the_case.make_integrator(numerics)->step_warning(system, first_step);
       if (!schedule.changes.empty())
@@ -151,6 +164,9 @@ public:
   void add_change(double step_size, double last_step) {
     const double factor = step_size / schedule.longest_step;
     const double time = clock.time();
+    std::erase_if(schedule.changes, [&](const StepChange &planned) {
+      return planned.time > time + schedule.round_off();
+    });
     schedule.changes.push_back(
         {round_number(time - last_step / 2, time), round_number(0.96 * factor, factor)});
     numerics.step_changes = schedule.changes;
@@ -227,7 +243,9 @@ public:
   void start(FunctionRef<std::optional<double>()> better) {
     const State first = solution();
     const double last_step = clock.step_size;
-    const std::size_t changes = schedule.changes.size();
+    const std::size_t changes = std::ranges::count_if(schedule.changes, [&](const StepChange &change) {
+      return change.time <= clock.time() + schedule.round_off();
+    });
     for (;;) {
       state = first;
       start_integrator(divide_leg());
@@ -255,13 +273,20 @@ public:
     clock.has_stopped = clock.at_snapshot && clock.time() < schedule.end && is_to_stop();
   }
 
+  Snapshot observe(double time) {
+    Snapshot now = observation->snapshot(time);
+    if (const InitialData *exact = the_case.exact_solution(time))
+      now.error = measured_error(the_case, layout, now, *exact, probes);
+    return now;
+  }
+
   bool is_to_stop() {
     const Quantities &quantities = the_case.output->quantities;
     if (stop_time)
       return clock.time() >= *stop_time - schedule.round_off();
     if (!quantities.may_stop() || !is_finite(layout.fields))
       return false;
-    const Snapshot now = observation->snapshot(clock.time(), nullptr);
+    const Snapshot now = observation->snapshot(clock.time());
     return quantities.says_stop(layout.grid, now.time, now.unknowns, now.invariants);
   }
 
@@ -275,7 +300,7 @@ public:
   const Case &the_case;
   Numerics numerics;
   Schedule schedule;
-  const std::unique_ptr<Discretization> space;
+  const std::shared_ptr<const Discretization> space;
   System system;
   SnapshotLayout layout;
   std::optional<std::string> warning;
@@ -331,6 +356,49 @@ bool Simulation::is_finished() const {
 }
 void Simulation::stop_at(double time) { implementation->stop_time = time; }
 
+void Simulation::limit_step(double step_size) {
+  double &own = implementation->numerics.step_size;
+  implementation->schedule.longest_step = own = std::min(own, step_size);
+}
+
+void Simulation::disturb() {
+  constexpr double share = 1e-14;
+  const Grid &grid = layout().grid;
+  Vector values(grid.local_size()), coefficients(discretization().size());
+  for (std::size_t k = 0; k < implementation->state.size(); ++k) {
+    const Discretization &space = discretization().of_field(k % layout().fields);
+    space.to_values(implementation->state[k], values, coefficients);
+    const double size = grid.communicator.max(largest_magnitude(values));
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = share * size * normal_number(0, k, grid.first_point() + i);
+    space.to_coefficients(values, coefficients);
+    add(implementation->state[k], 1, coefficients);
+  }
+}
+
+double Simulation::pilot(const Numerics &method) {
+  const double start = implementation->the_case.just_after_start();
+  std::array<Vectors, 2> fields;
+  for (const int steps : {1, 2}) {
+    State state = implementation->state;
+    const std::unique_ptr<Integrator> scheme = implementation->the_case.make_integrator(method);
+    scheme->attach(implementation->system, state, method.step_size / steps);
+    scheme->start(start);
+    for (int step = 0; step < steps; ++step)
+      scheme->step(start + step * method.step_size / steps);
+    fields[steps - 1] = Observation(implementation->system, std::bind_front(&Integrator::read, scheme.get()))
+                            .fields(start + method.step_size);
+  }
+  take_missing_value();
+  double gap = 0, size = 1e-300;
+  for (std::size_t k = 0; k < layout().fields; ++k) {
+    gap += largest_difference(fields[0][k], fields[1][k]);
+    size = std::max(size, largest_magnitude(fields[1][k]));
+  }
+  const Communicator &ranks = layout().grid.communicator;
+  return ranks.max(gap) / ranks.max(size);
+}
+
 void Simulation::advance(std::int64_t steps) {
   // One field is watched on the way, so that the time of a blow-up is known to a few steps.
   constexpr std::int64_t steps_per_look = 8;
@@ -366,10 +434,7 @@ std::int64_t Simulation::steps_per_moment() const {
 
 bool Simulation::is_finite() const { return implementation->is_finite(layout().fields); }
 
-Snapshot Simulation::observe() {
-  return implementation->observation->snapshot(time(),
-                                               implementation->the_case.exact_solution(time()));
-}
+Snapshot Simulation::observe() { return implementation->observe(time()); }
 
 void Simulation::read(std::size_t unknown, Vector &coefficients) {
   implementation->read(unknown, coefficients);
@@ -377,8 +442,7 @@ void Simulation::read(std::size_t unknown, Vector &coefficients) {
 
 Snapshot Simulation::observe(double time, const State &solution) {
   implementation->shown = &solution;
-  Snapshot snapshot =
-      implementation->observation->snapshot(time, implementation->the_case.exact_solution(time));
+  Snapshot snapshot = implementation->observe(time);
   implementation->shown = nullptr;
   return snapshot;
 }

@@ -29,13 +29,19 @@ bool fits_in_memory(const Case &the_case, const Numerics &numerics, const Resour
 /// Throws an InputError, with what the run needs, if not. Collective.
 void require_memory(const Case &the_case, const Numerics &numerics, const Resources &resources);
 
+/// Chooses the threads too. For `may_tune` and `tuning`, see Simulation. Collective.
+std::shared_ptr<const Discretization> set_up_space(const Case &the_case, const Numerics &numerics,
+                                                   const Resources &resources,
+                                                   bool may_tune = false,
+                                                   const std::string &tuning = "");
+
 /// All functions that work on fields are collective.
 class Simulation {
 public:
   /// Chooses the threads, sets up the grid and loads the initial data. Throws an InputError if
   /// the data is not finite, the combination cannot work, or the memory would not do. `tuning` is
   /// that of GridRequest; with `may_tune`, a run that is long enough to gain looks for the fastest
-  /// transforms. The case must outlive the simulation.
+  /// transforms. Without an integrator it cannot step. The case must outlive the simulation.
   Simulation(const Case &the_case, const Numerics &numerics, const Resources &resources,
              bool may_tune = false, const std::string &tuning = "");
   ~Simulation();
@@ -48,6 +54,18 @@ public:
   const Clock &clock() const;
   double time() const { return clock().time(); }
   bool is_finished() const;
+
+  // Before the first step.
+
+  /// No step will be longer.
+  void limit_step(double step_size);
+
+  /// Adds white noise of some ten times the round-off to the data.
+  void disturb();
+
+  /// By how much one step of a method differs from two of half the length, as a share of the
+  /// fields' size. It takes neither.
+  double pilot(const Numerics &method);
 
   /// Lets it stop on the snapshot of this time, whatever "Stop when" says.
   void stop_at(double time);

@@ -13,7 +13,7 @@ constexpr double least_growth = 1.15, growth_after_long_wait = 1.04, most_growth
                  most_shrinking = 0.25;
 
 /// In units of the allowed error: what a new step aims at, and what makes a step too long.
-constexpr double aim = 0.7, too_much = 2, too_much_at_start = 4;
+constexpr double aim = 0.7, too_much = 2, too_much_at_start = 4, far_too_much = 100;
 
 /// parameters.prm lists them all in one line.
 constexpr std::size_t most_changes = 2000;
@@ -25,8 +25,7 @@ void archive_members(Archive &archive, StepRule &rule) {
   archive("budget_per_size", rule.budget_per_size);
   archive("longest", rule.longest);
   archive("most_steps", rule.most_steps);
-  archive("coarser", rule.coarser);
-  archive("refinement", rule.refinement);
+  archive("keeps_steps", rule.keeps_steps);
 }
 
 void archive_members(Archive &archive, StepHistory &history) {
@@ -37,6 +36,7 @@ void archive_members(Archive &archive, StepHistory &history) {
   archive("last_change", history.last_change);
   archive("patience", history.patience);
   archive("has_just_grown", history.has_just_grown);
+  archive("has_left_plan", history.has_left_plan);
   archive("steady_looks", history.steady_looks);
   archive("last_rate", history.last_rate);
   archive("peak_rate", history.peak_rate);
@@ -53,10 +53,9 @@ double longest_useful_step(const System &system) {
              : HUGE_VAL;
 }
 
-StepControl::StepControl(const Case &the_case, Simulation &controlled, const StepRule &step_rule,
+StepControl::StepControl(Simulation &controlled, const StepRule &step_rule,
                          bool may_change_steps, StepHistory &so_far)
     : simulation(controlled), rule(step_rule),
-      coarser(rule.coarser ? std::optional(the_case.schedule(*rule.coarser)) : std::nullopt),
       may_change(may_change_steps), history(so_far) {}
 
 void StepControl::advance(std::int64_t steps) {
@@ -90,16 +89,18 @@ std::optional<double> StepControl::judge_start(bool is_first_try) {
     return std::nullopt;
   if (is_first_try)
     history.stable_step = stable_step();
+  if (keeps_steps(0))
+    return std::nullopt;
   const double step = simulation.clock().step_size;
   const int order = simulation.integrator().order();
   // A multistep method starts from as many steps as its order, none of which may pass a jump.
   const double to_jump =
       simulation.schedule().smooth_stretch(simulation.time()).second - simulation.time();
-  double better = std::min(longest_step(), to_jump / order / rule.refinement);
+  double better = std::min(longest_step(), to_jump / order);
   const double excess = *error / step / allowed_rate(*error / step);
   const double fitting = step * std::max(0.1, std::pow(aim / excess, 1.0 / order));
   if (const double longer = std::min({better, fitting / 2, 16 * step});
-      is_first_try && !coarser && longer > 4 * step && std::isfinite(rule.budget))
+      is_first_try && longer > 4 * step && std::isfinite(rule.budget))
     return longer;
   if (!(excess <= too_much_at_start))
     better = std::min(better, fitting);
@@ -143,6 +144,8 @@ void StepControl::look() {
 
   const int order = simulation.integrator().order();
   const double excess = rate / allowed_rate(rate);
+  if (keeps_steps(excess))
+    return;
   const double factor =
       std::clamp(std::pow(aim / excess, 1.0 / order), most_shrinking, most_growth);
   const double longest = longest_step();
@@ -179,6 +182,13 @@ void StepControl::look() {
   simulation.change_step(wanted);
 }
 
+// Steps that were made for a coarser grid may be unstable on this one.
+bool StepControl::keeps_steps(double excess) {
+  history.has_left_plan = history.has_left_plan || !rule.keeps_steps || excess > far_too_much ||
+                          simulation.clock().step_size > 1.01 * history.stable_step;
+  return !history.has_left_plan;
+}
+
 void StepControl::test_order(double error) {
   ++history.times_held_back;
   if (simulation.integrator().local_error(2).value_or(HUGE_VAL) < error)
@@ -209,13 +219,7 @@ double StepControl::allowed_rate(double rate) {
 }
 
 double StepControl::longest_step() const {
-  const double longest =
-      std::min({rule.longest, history.stable_step, longest_useful_step(simulation.system())});
-  if (!coarser)
-    return longest;
-  const double time = simulation.time();
-  const double next_look = time + steps_per_look() * simulation.clock().step_size;
-  return std::min(longest, coarser->step_range(time, next_look).first / rule.refinement);
+  return std::min({rule.longest, history.stable_step, longest_useful_step(simulation.system())});
 }
 
 /// Towards a blow-up the steps would shrink for ever.

@@ -13,10 +13,8 @@ struct StepRule {
   double longest = HUGE_VAL;
   double most_steps = HUGE_VAL; ///< beyond a tenth of these, steps stay long enough to end in time
 
-  /// A run that this one checks: no step is longer than its step at the same time, divided by
-  /// `refinement`.
-  std::optional<Numerics> coarser;
-  double refinement = 1;
+  /// Whether the numerics' own steps stand, until the errors are far above the budget.
+  bool keeps_steps = false;
 };
 
 /// What the control has seen and done. With it, an interrupted run goes on as it would have.
@@ -28,7 +26,7 @@ struct StepHistory {
   std::int64_t last_look = 0, last_change = 0;
   std::int64_t patience = 0; ///< further steps before the step may grow, after growth was undone
   std::int64_t steady_looks = 0; ///< in a row, at which the error was much as at the one before
-  bool has_just_grown = false;
+  bool has_just_grown = false, has_left_plan = false;
   /// The error for a unit of time: at the last look, and a fading memory of its peaks.
   double last_rate = 0, peak_rate = 0;
 
@@ -47,7 +45,7 @@ double longest_useful_step(const System &system);
 class StepControl {
 public:
   /// Without `may_change`, the errors are only added up. All must outlive the control.
-  StepControl(const Case &the_case, Simulation &simulation, const StepRule &rule, bool may_change,
+  StepControl(Simulation &simulation, const StepRule &rule, bool may_change,
               StepHistory &history);
 
   /// Like Simulation::advance(). Collective.
@@ -62,6 +60,7 @@ private:
   std::int64_t steps_per_look() const;
   double stable_step();
   void look();
+  bool keeps_steps(double excess);
   void test_order(double error);
   double allowed_rate(double rate);
   double longest_step() const;
@@ -69,7 +68,6 @@ private:
 
   Simulation &simulation;
   const StepRule &rule;
-  const std::optional<Schedule> coarser;
   const bool may_change;
   StepHistory &history;
 };

@@ -1,10 +1,10 @@
 #include "runner/simulation/warnings.h"
 
+#include "initial_data/formulas.h"
 #include "numerics/mesh/cell_measures.h"
 #include "numerics/norms.h"
 #include "numerics/spectrum.h"
 #include "runner/case/initial_values.h"
-#include "runner/case/term_scan.h"
 
 #include <fmt/format.h>
 
@@ -64,17 +64,24 @@ std::vector<std::string> warnings_about_numerics(const Case &the_case, const Sim
     warnings.push_back(fmt::format("the grid does not resolve the initial data: its shortest waves "
                                    "hold {:.1e} of the data's size; use more points",
                                    share));
+  else if (const FormulaProgram *typed = formula_of(*the_case.initial_data);
+           typed != nullptr && the_case.points && layout.grid.is_tensor())
+    for (int d = 0; d < the_case.dimension(); ++d)
+      if (const double needed = the_case.data_features().points[d];
+          needed > 1.5 * layout.grid.axes[d].size())
+        warnings.push_back(fmt::format("the grid does not resolve a narrow feature of the initial "
+                                       "data along {}; use well over {:.0f} points",
+                                       "xyz"[d], needed));
 
-  const auto needed = the_case.points ? points_to_see_terms(the_case, layout.grid.communicator)
-                                      : std::array<double, 3>{};
+  const auto needed = the_case.points ? the_case.term_features().points : std::array<double, 3>{};
   for (int d = 0; d < the_case.dimension(); ++d)
-    if (layout.grid.is_tensor() && needed[d] > 2.0 * layout.grid.axes[d].size())
+    if (layout.grid.is_tensor() && needed[d] > 1.5 * layout.grid.axes[d].size())
       warnings.push_back(
           fmt::format("the grid does not resolve how the equation's terms vary along {}, and an "
                       "error estimate may miss that; use well over {:.0f} points",
                       "xyz"[d], needed[d]));
-  if (const double steps = the_case.step_size ? the_case.terms_in_time().steps : 0;
-      steps > 2.0 * simulation.schedule().steps())
+  if (const double steps = the_case.step_size ? the_case.term_features().steps : 0;
+      steps > 1.5 * simulation.schedule().steps())
     warnings.push_back(
         fmt::format("the step does not resolve how the equation's terms vary in t, and an error "
                     "estimate may miss that; use a step well below {:.2g}",

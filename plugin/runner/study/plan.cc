@@ -176,7 +176,8 @@ bool is_physics(const std::string &key) {
     return key == "Time stepping/Start time" || key == "Time stepping/End time" ||
            key == "Time stepping/Stop when";
   if (key.starts_with("Accuracy/"))
-    return key == "Accuracy/Exact solution" || key == "Accuracy/Manufactured solution";
+    return key == "Accuracy/Exact solution" || key == "Accuracy/Manufactured solution" ||
+           key == "Accuracy/Norm" || key == "Accuracy/Applies to";
   return !key.starts_with("Discretization/") && !key.starts_with("Output/") && key != "Plugins";
 }
 

@@ -18,11 +18,18 @@ constexpr int most_digits = 12;
 constexpr double wanted_margin = 50;
 constexpr double least_margin = 5;
 
+bool defines_scope(const std::string &path) {
+  return path == "Output/Probes" ||
+         path.starts_with("Output/Quantities") || path == "Output/Derived fields";
+}
+
 LoadedCase reference_case(const LoadedCase &model, int digits) {
   LoadedCase loaded{model.file, model.parameters.tree().clone()};
   Parameters &parameters = loaded.parameters;
+  const bool has_scope = !parameters.text("Accuracy/Applies to").empty();
   for (const Declaration &entry : model.parameters.tree().declarations())
-    if (!is_physics(entry.path) && entry.path != "Plugins")
+    if (!is_physics(entry.path) && entry.path != "Plugins" &&
+        !(has_scope && defines_scope(entry.path)))
       parameters.tree().declare(entry); // anew, and so neither changed nor given
   parameters.set(tolerance_key, fmt::format("1e-{}", digits));
   parameters.set("Output/Formats", "hdf5");
@@ -56,15 +63,15 @@ Reference measure_against_reference(const std::vector<StudyCase *> &cases,
     if (solution && *own_error >= *reference.summary.error_estimate)
       return reference;
 
-    solution = std::move(outcome.solution);
     reference.folder = folder;
     reference.summary = outcome.summary;
     double best = std::numeric_limits<double>::infinity();
     for (StudyCase *one : cases) {
-      one->error = services.distance(*one, *solution);
+      one->error = services.distance(*one, outcome);
       one->is_beyond_reference = *one->error < least_margin * *own_error;
       best = std::min(best, *one->error);
     }
+    solution = std::move(outcome.solution);
     if (best >= wanted_margin * *own_error || digits == most_digits ||
         outcome.summary.status != Status::completed)
       return reference;

@@ -12,8 +12,8 @@ struct ReferenceServices {
   /// Runs a reference into the named folder of the study.
   std::function<Result(const LoadedCase &, const std::string &folder)> run;
 
-  /// The distance of a case's final fields from a solution.
-  std::function<double(const StudyCase &, const Solution &)> distance;
+  /// The distance of a case's end from that of a reference.
+  std::function<double(const StudyCase &, const Result &)> distance;
 };
 
 /// Solves the problem of the given cases with everything on auto, to ever smaller

@@ -168,13 +168,14 @@ private:
     return outcome;
   }
 
-  double distance_of(const StudyCase &one, const Solution &reference) const {
+  double distance_of(const StudyCase &one, const Result &reference) const {
+    const Case the_case(one.loaded.parameters);
     if (const auto solution = kept.find(one.folder); solution != kept.end())
-      return distance(solution->second, reference);
+      return the_case.measure->distance(one.outcome, solution->second, reference);
     const Result outcome = recall(one);
     if (!outcome.solution)
       throw Interrupted();
-    return distance(*outcome.solution, reference);
+    return the_case.measure->distance(outcome, *outcome.solution, reference);
   }
 
   void measure_against_references() {

@@ -1,0 +1,29 @@
+// Where a search starts: a grid that holds the data and sees every feature, and the methods for it.
+#pragma once
+
+#include "runner/accuracy/methods.h"
+
+namespace trigwave {
+
+/// Beyond this work, some hundredths of a second, a problem is first solved roughly.
+constexpr double dear_work = 2e6;
+
+struct FirstRun {
+  std::vector<Method> methods; ///< see rank_methods()
+  double size = 0;             ///< that the data promises the fields; zero if it has none
+  double tolerance = 0;        ///< for the size that it promises to what is measured
+  double aim = 0;              ///< the error to aim at, in the units of the fields
+  double evaluations = 0;      ///< that it took to find all this
+
+  const Numerics &numerics() const { return methods.front().numerics; }
+};
+
+/// With the values as given and, for those on auto, the first ones to try. Every discretization
+/// gets the noise of the first. Throws an InputError if it cannot take the case. Collective.
+FirstRun first_run(const Case &the_case, const Resources &resources,
+                   const std::string &discretization, const FirstRun *first = nullptr);
+
+/// Those of the preferred discretization.
+Numerics first_numerics(const Case &the_case, const Resources &resources);
+
+} // namespace trigwave
