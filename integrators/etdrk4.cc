@@ -15,7 +15,7 @@ class Etdrk4 final : public Integrator {
 public:
   int order() const override { return 4; }
   double vectors_per_field() const override { return 12; }
-  Cost cost() const override { return {.evaluations = 4, .flows = 4, .passes = 24, .reach = 0.7}; }
+  Cost cost() const override { return {.evaluations = 4, .flows = 4, .passes = 24, .reach = 0.8}; }
   bool may_skip_periods(const System &equations) const override { return equations.is_free(); }
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 

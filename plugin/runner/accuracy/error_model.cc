@@ -118,7 +118,8 @@ void ErrorModel::measure_pace(const Indicators &coarse, const Indicators &fine, 
   pace = std::max(std::log(share) / std::log(expected), 0.1);
 }
 
-// The work is least if the parts share the error in inverse proportion to their orders.
+// The work is least if the parts share the error in inverse proportion to their orders. A low
+// pace lasts only on a rough solution: else it was measured on runs that were too coarse.
 Refinement ErrorModel::needed(const Indicators &run, double aim, Freedom freedom) const {
   double weights = freedom.steps && run.in_time > 0 ? 1.0 / run.time_order : 0;
   for (const Decay &along : run.in_space)
@@ -133,14 +134,13 @@ Refinement ErrorModel::needed(const Indicators &run, double aim, Freedom freedom
   Refinement refinement;
   for (std::size_t d = 0; d < run.in_space.size() && freedom.points; ++d) {
     const Decay &along = run.in_space[d];
-    const double of_pace = pace_of(run, false, along.is_algebraic() ? 2 : 1);
+    const double of_pace = along.is_algebraic() ? pace_of(run, false, 2) : 1;
     refinement.points[d] = along.ratio_for(std::max(
         along.error * fall(space_gain * along.error, along.order, of_pace),
         along.is_algebraic() ? 1e-300 : round_off * run.size));
   }
   if (freedom.steps && run.in_time > 0)
-    refinement.steps = std::pow(fall(in_time(run), run.time_order, pace_of(run, true, 1)),
-                                -1.0 / run.time_order);
+    refinement.steps = std::pow(fall(in_time(run), run.time_order, 1), -1.0 / run.time_order);
   return refinement;
 }
 

@@ -14,7 +14,7 @@ namespace {
 constexpr double first_slack = 100, rough_share = 3e-3, growth_for_rough_data = 4;
 
 /// Points are cheap for a series, so it leaves most of the error to the steps.
-constexpr double share_of_series = 0.1;
+constexpr double share_of_series = 0.3;
 
 /// The initial data on one grid.
 struct Look {
@@ -88,15 +88,16 @@ FirstRun first_run(const Case &the_case, const Resources &resources,
   Look look = look_at(the_case, numerics, resources);
   FirstRun found;
   for (const bool is_rough : {true, false}) {
-    double share = rough_share;
+    double share = rough_share, last_share = rough_share;
     for (;;) {
       found.size = look.size;
       found.tolerance = the_case.tolerance.for_size(look.measured_size);
       const double size = look.size > 0 ? look.size : 1;
       const double wanted = found.tolerance / (look.size > 0 ? look.measured_size : 1) / 4;
-      if (wanted > 0 && (look.size > 0 || the_case.tolerance.absolute))
-        share = std::max(std::min(is_rough ? 4 * first_slack * wanted : wanted, rough_share),
-                         10 * ErrorModel::round_off);
+      if (wanted > 0 && (look.size > 0 || the_case.tolerance.absolute)) {
+        last_share = std::clamp(wanted, 10 * ErrorModel::round_off, rough_share);
+        share = is_rough ? std::min(4 * first_slack * last_share, rough_share) : last_share;
+      }
       found.aim = share * size;
 
       std::array<double, 3> ratios{1, 1, 1};
@@ -117,9 +118,9 @@ FirstRun first_run(const Case &the_case, const Resources &resources,
     numerics.noise_points = the_case.noise_points.value_or(
         first != nullptr ? first->numerics().noise_points : numerics.points);
     Simulation start(the_case, numerics, resources);
-    found.methods = rank_methods(the_case, start, share);
+    found.methods = rank_methods(the_case, start, share, last_share);
     found.evaluations += static_cast<double>(start.system().evaluations());
-    if (found.methods.front().work > dear_work / 4)
+    if (found.methods.front().work > dear_work)
       break;
   }
   return found;

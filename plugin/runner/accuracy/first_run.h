@@ -5,8 +5,8 @@
 
 namespace trigwave {
 
-/// Beyond this work, some hundredths of a second, a problem is first solved roughly.
-constexpr double dear_work = 2e6;
+/// Beyond this work, some milliseconds, a problem is first solved roughly.
+constexpr double dear_work = 5e5;
 
 struct FirstRun {
   std::vector<Method> methods; ///< see rank_methods()

@@ -18,15 +18,15 @@ constexpr double share_that_adds_up = 0.3;
 
 class Planner {
 public:
-  Planner(const Case &described, Simulation &at_start, double wanted_share)
-      : the_case(described), start(at_start), system(start.system()), share(wanted_share),
+  Planner(const Case &described, Simulation &at_start, double at_first, double at_last)
+      : the_case(described), start(at_start), system(start.system()), first_share(at_first), share(at_last),
         duration(the_case.end_time - the_case.start_time) {}
 
   /// A pilot stops once the method would take more than `most_work`.
   Method plan(const Numerics &numerics, const Integrator &integrator, double most_work) const {
     const Integrator::Cost cost = integrator.cost();
     const bool follows_probes = the_case.measure->has_probes();
-    Method method{numerics, share};
+    Method method{numerics, first_share};
     method.skips_periods = integrator.may_skip_periods(system) && !follows_probes;
     method.longest_step = std::min({duration * cost.evaluations / the_case.term_features().steps,
                                     the_case.output->probes.empty() ? HUGE_VAL
@@ -40,27 +40,32 @@ public:
     const double rate = !method.skips_periods ? solution_rate()
                         : has_pilot           ? rate_of_terms()
                                               : 1 / integrator.step_limit(system);
-    double step = std::min(method.longest_step, longest_stable_step(integrator, system));
-    if (!is_exact(the_case, integrator, system))
-      step = std::min(step, accurate_step(rate, integrator.order(), cost.reach));
-    for (int pilots = has_pilot && !is_exact(the_case, integrator, system) ? 5 : 0;; --pilots) {
-      method.numerics.step_size = step;
-      const Schedule schedule = the_case.schedule(method.numerics);
-      step = method.numerics.step_size = schedule.step_size();
-      const double steps = std::max(duration / step, static_cast<double>(schedule.steps()));
+    const double longest = std::min({method.longest_step, longest_stable_step(integrator, system), duration});
+    const auto take = [&](double step) {
+      method.numerics.step_size = std::min(step, longest);
+      return method.numerics.step_size = the_case.schedule(method.numerics).step_size();
+    };
+    const bool has_error = !is_exact(the_case, integrator, system);
+    const double order = integrator.order();
+    double accurate = has_error ? accurate_step(rate, integrator.order(), cost.reach) : HUGE_VAL;
+    for (int pilots = has_pilot && has_error ? 5 : 0;; --pilots) {
+      const double step = take(accurate);
+      const double steps = std::max(duration / step, static_cast<double>(the_case.schedule(method.numerics).steps()));
       method.work = (steps + cost.start) * work_of_step(integrator, system, step);
       if (pilots == 0 || method.work > most_work)
-        return method;
+        break;
       const double error = share_that_adds_up * steps * start.pilot(method.numerics);
-      const double factor = std::pow(share / error, 1.0 / integrator.order());
-      if (factor > 0.5)
-        pilots = 1;
-      step *= std::isfinite(error) ? std::clamp(factor, 0.125, 1.0) : 0.125;
+      const double factor = std::isfinite(error) ? std::pow(share / error, 1 / order) : 0;
+      pilots = factor > 0.4 ? 1 : pilots;
+      accurate = std::min(accurate, step * std::max(factor, 0.125));
     }
+    const double step = take(accurate * std::pow(first_share / share, 1 / order));
+    method.error = std::max(share * std::pow(step / accurate, order), first_share / 100);
+    return method;
   }
 
 private:
-  double rate_of_terms() const { return std::max(2 * the_case.term_features().steps, 4.0) / duration; }
+  double rate_of_terms() const { return std::max(the_case.term_features().steps, 4.0) / duration; }
   double solution_rate() const { return std::max(system.solution_rate(), rate_of_terms()); }
 
   double accurate_step(double rate, int order, double reach) const {
@@ -70,14 +75,14 @@ private:
   const Case &the_case;
   Simulation &start;
   const System &system;
-  double share, duration;
+  double first_share, share, duration;
 };
 
 } // namespace
 
-std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double share) {
+std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share, double share) {
   const System &system = start.system();
-  const Planner planner(the_case, start, share);
+  const Planner planner(the_case, start, first_share, share);
   std::vector<Method> methods;
   std::optional<Method> skipping;
   double least_work = HUGE_VAL, highest_limit = 0;
@@ -94,7 +99,7 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
       const double limit = integrator->step_limit(system);
       if (methods.empty() || (safe_share_of_limit * highest_limit < numerics.step_size &&
                               limit > highest_limit)) {
-        methods = {{numerics, share,
+        methods = {{numerics, first_share,
                     static_cast<double>(the_case.schedule(numerics).steps()) *
                         work_of_step(*integrator, system, numerics.step_size)}};
         highest_limit = limit;

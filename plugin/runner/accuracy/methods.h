@@ -10,15 +10,15 @@ namespace trigwave {
 struct Method {
   Numerics numerics;
   double error = 0; ///< foreseen, as a share of the solution's size
-  double work = 0;  ///< foreseen
+  double work = 0;  ///< foreseen, for the run that meets the tolerance
   bool skips_periods = false;
   double longest_step = HUGE_VAL; ///< beyond which it would miss a period or a feature
 };
 
 /// Those that take the equations, the cheapest for an error of `share` of the size first. For a
 /// given step, the first that is stable. Of the schemes that skip periods only the best is listed.
-/// `start` has yet to step. Collective.
-std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double share);
+/// Their steps are for an error of `first_share`. `start` has yet to step. Collective.
+std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share, double share);
 
 /// Of a step, in evaluations of one field at one point.
 double work_of_step(const Integrator &integrator, const System &system, double step);

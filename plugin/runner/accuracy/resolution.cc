@@ -131,11 +131,8 @@ void Resolution::add_cells(const Grid &grid, std::span<const Vector> fields, int
 
 Decay Resolution::decay(int direction, int order, double size) const {
   const std::vector<double> &seen = largest[direction];
-  if (order == Discretization::spectral) {
-    Decay of_series = Decay::of_spectrum(seen, size);
-    of_series.error /= 5; // the tail was summed without its phases
-    return of_series;
-  }
+  if (order == Discretization::spectral)
+    return Decay::of_spectrum(seen, size);
   const double observed =
       seen[0] > 1e-13 * size ? std::clamp<double>(std::log2(seen[1] / seen[0]), 1, order) : order;
   return {std::max(seen[0] / std::exp2(observed), 1e-15 * size), observed, 0};

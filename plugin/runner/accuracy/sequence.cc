@@ -67,15 +67,15 @@ TrialPlan Sequence::first_plan() const {
                                   times_the_first_work * (the_case.end_time - the_case.start_time) /
                                       plan.numerics.step_size);
   if (is_series && freedom.is_whole())
-    plan.outgrown_above = 2 * first.aim;
+    plan.outgrown_above = 10 * first.aim;
   return plan;
 }
 
-// A grid that is outgrown early is given up for a finer one, as long as that lasts longer. If it
+// A grid that is outgrown early is given up for a finer one, as long as that helps. If it
 // does not, the solution is rough, or long steps resonate.
 SharedTrial Sequence::make_first_run() {
   std::vector<Method> &methods = first.methods;
-  double last_outgrown = -1;
+  double last_time = -1, last_indicator = 0;
   for (TrialPlan plan = first_plan();;) {
     const int order = the_case.make_integrator(plan.numerics)->order();
     const auto lower = std::ranges::find_if(methods, [&](const Method &other) {
@@ -95,9 +95,12 @@ SharedTrial Sequence::make_first_run() {
     }
 
     const double time = run->record.clock.time() - the_case.start_time;
-    const bool lasts_longer = time > 1.1 * std::exchange(last_outgrown, time);
+    const double indicator = run->indicators.sum_in_space();
+    const bool has_helped = time > 1.1 * last_time || 3 * indicator < last_indicator;
+    last_time = time;
+    last_indicator = indicator;
     Method &method = methods.front();
-    if (!lasts_longer && method.skips_periods && run->indicators.in_time > 0 && methods.size() > 1 &&
+    if (!has_helped && method.skips_periods && run->indicators.in_time > 0 && methods.size() > 1 &&
         4 * method.work < methods[1].work) {
       plan.numerics.step_size /= 2;
       method.work *= 2;
@@ -106,10 +109,10 @@ SharedTrial Sequence::make_first_run() {
     std::array<double, 3> ratios{1, 1, 1};
     for (int d = 0; d < the_case.dimension(); ++d)
       ratios[d] = std::min(1 + 1.0 / the_case.dimension(),
-                           run->indicators.in_space[d].ratio_for(run->indicators.sum_in_space() / 300));
+                           run->indicators.in_space[d].ratio_for(std::min(indicator, plan.outgrown_above) / 300));
     const Numerics finer = with_more_points(the_case, grid, ratios);
     const double work = method.work * total(finer.points) / total(method.numerics.points);
-    if (lasts_longer && work < most_work && fits_in_memory(the_case, finer, trials.resources))
+    if (has_helped && work < most_work && fits_in_memory(the_case, finer, trials.resources))
       plan.numerics = finer;
     else
       plan.outgrown_above = HUGE_VAL;
@@ -122,7 +125,7 @@ double Sequence::aim(double tolerance) const {
   const Indicators &run = newest->indicators;
   const double share = model().contraction(run, model().check(run));
   const double accepted = ErrorModel::accepted_share * tolerance;
-  const bool keeps_finer = freedom.is_whole() && (run.work > dear_work / 4 || share > 0.2);
+  const bool keeps_finer = freedom.is_whole() && (run.work > dear_work || share > 0.2);
   return std::max(keeps_finer ? accepted / std::pow(share, 0.6) : accepted / 2,
                   10 * ErrorModel::round_off * run.size);
 }
@@ -138,10 +141,21 @@ double Sequence::work_left(double tolerance) const {
   return needed * (needed > check * run.work ? 1 + check : check);
 }
 
+// A run with given values cannot be followed by its check, which has others. And a dear run that is
+// plainly too coarse is refined only where it is, once its indicators can be trusted.
+bool Sequence::is_checking_next(double tolerance) const {
+  const Indicators &run = newest->indicators;
+  if (!freedom.is_whole())
+    return last_rated != newest;
+  return run.work < dear_work || model().error(run) < 3 * aim(tolerance) ||
+         run.worst().is_algebraic() || work_needed(tolerance) > most_work ||
+         (!best && !newest->record.steps.has_estimates);
+}
+
 Refinement Sequence::next_refinement(double tolerance) const {
   const Indicators &run = newest->indicators;
   const Refinement check = model().check(run);
-  if (!freedom.is_whole() && is_checking_next())
+  if (!freedom.is_whole() && is_checking_next(tolerance))
     return check;
   const bool is_calibrated = best && model().error(run) < ErrorModel::saturated_share * run.size;
   const Refinement needed = model().needed(run, aim(tolerance), freedom);
@@ -150,7 +164,7 @@ Refinement Sequence::next_refinement(double tolerance) const {
   const double left_in_space = model().in_space(run) * ErrorModel{.time_gain = 0}.contraction(run, onwards);
   if (onwards.points != needed.points)
     onwards.steps = std::min(onwards.steps, model().needed(run, left_in_space / 8).steps);
-  if (!freedom.is_whole())
+  if (!is_checking_next(tolerance))
     return onwards;
   // Towards a tolerance that cannot be had, modest steps improve the result and its estimate.
   onwards = onwards.at_least(check);
@@ -166,7 +180,7 @@ bool Sequence::can_advance(double tolerance, double share_of_work) const {
                       trials.resources))
     return false;
   const double allowed = share_of_work * most_work;
-  if (!is_checking_next())
+  if (!freedom.is_whole() && !is_checking_next(tolerance))
     return (next.steps > 1 || std::ranges::max(next.points) > 1) && next.work(run) <= allowed;
   // A check is owed to a run that may well pass, and to the first, so that its error can be stated.
   if (!best || !freedom.is_whole() || model().error(run) <= 2 * aim(tolerance))
@@ -183,7 +197,7 @@ TrialPlan Sequence::refined(const Trial &run, const Refinement &refinement, bool
     plan.stop_time = run.record.times.back();
   if (!freedom.steps && !is_check)
     return plan;
-  Numerics &numerics = plan.numerics = with_shorter_steps(the_case, plan.numerics, refinement.steps);
+  Numerics &numerics = plan.numerics = with_shorter_steps(the_case, plan.numerics, std::pow(refinement.steps, 0.9));
   plan.stable_from = 0;
   if (!freedom.steps) {
     std::ranges::copy(the_case.term_features().jumps, std::back_inserter(numerics.jumps));
@@ -211,15 +225,15 @@ TrialPlan Sequence::refined(const Trial &run, const Refinement &refinement, bool
 }
 
 void Sequence::advance(double tolerance) {
-  const bool is_check = is_checking_next();
+  const bool is_check = is_checking_next(tolerance);
   const SharedTrial coarse = newest;
   try {
     const SharedTrial fine = run_to_end(refined(*coarse, next_refinement(tolerance), is_check),
                                         is_check ? "checking" : "trying");
     if (fine && fine->plan.may_be_result)
       newest = fine;
-    if (fine && is_check)
-      rate(coarse, fine, tolerance);
+    if (fine && (is_check || freedom.is_whole()))
+      rate(coarse, fine, tolerance, is_check);
   } catch (const InputError &error) {
     refusal = "a finer run was refused: " + error.cause() +
               (error.remedy().empty() ? "" : "; " + error.remedy());
@@ -268,7 +282,8 @@ SharedTrial Sequence::run_to_end(TrialPlan plan, const std::string &activity) {
   return nullptr;
 }
 
-void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double tolerance) {
+void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double tolerance,
+ bool is_check) {
   const Indicators &shown = coarse->indicators;
   const std::vector<double> gaps = differences(the_case, *coarse, *fine);
   const double gap = std::ranges::max(gaps), expected = model().error(shown);
@@ -281,8 +296,9 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
   const double work = shown.work * static_cast<double>(fine->record.clock.steps) /
                       static_cast<double>(coarse->record.clock.steps);
   SharedTrial between;
-  if (!may_pass && shown.in_time > 0 && gap < ErrorModel::saturated_share * shown.size &&
-      (!freedom.is_whole() || surprises > 1 || (is_off && 2 * work < fine->indicators.work)))
+  const bool may_be_space = shown.worst().is_algebraic() || amplified * model().in_space(shown) > gap;
+  if (is_check && !may_pass && shown.in_time > 0 && gap < ErrorModel::saturated_share * shown.size &&
+      (!freedom.is_whole() || (may_be_space && (surprises > 1 || (is_off && 2 * work < fine->indicators.work)))))
     between = trials(plan_between(coarse->record.numerics, *fine, coarse->record.times.back()),
                      "checking");
   const Rated rated =
@@ -297,17 +313,18 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
   stalls = best && is_bound && rated.error > 0.7 * best->error
                ? stalls + (freedom.is_whole() ? 1 : 2)
                : 0;
-  offer(rated, tolerance);
-  if (best->error > ErrorModel::accepted_share * tolerance)
+  if (is_check || !may_pass)
+    offer(rated, tolerance);
+  if (is_check && best->error > ErrorModel::accepted_share * tolerance)
     if (const std::optional<Rated> finer = estimator.rate_finer(rated, gaps))
       offer(*finer, tolerance);
 }
 
 // Both runs may have rounded alike, or by luck, where the dynamics amplify that.
 void Sequence::offer(Rated rated, double tolerance) {
-  if (rated.error <= ErrorModel::accepted_share * tolerance &&
-      rated.error > amplified * uncalibrated.error(rated.run->indicators) &&
-      rated.error > amplified * amplified * ErrorModel::round_off * size()) {
+  const double amplification = rated.error / uncalibrated.error(rated.run->indicators);
+  if (rated.error <= ErrorModel::accepted_share * tolerance && amplification > amplified &&
+      amplification * 1e3 * ErrorModel::round_off * size() > tolerance) {
     const SharedTrial disturbed = trials({.numerics = rated.run->record.numerics,
                                           .is_disturbed = true,
                                           .stop_time = rated.run->record.times.back()},

@@ -39,14 +39,14 @@ public:
   std::string refusal; ///< why a finer run could not be made
 
 private:
-  bool is_checking_next() const { return freedom.is_whole() || last_rated != newest; }
+  bool is_checking_next(double tolerance) const;
   double aim(double tolerance) const;
   Refinement next_refinement(double tolerance) const;
   TrialPlan first_plan() const;
   TrialPlan refined(const Trial &run, const Refinement &refinement, bool is_check) const;
   SharedTrial make_first_run();
   SharedTrial run_to_end(TrialPlan plan, const std::string &activity);
-  void rate(const SharedTrial &coarse, const SharedTrial &fine, double tolerance);
+  void rate(const SharedTrial &coarse, const SharedTrial &fine, double tolerance, bool is_check);
   void offer(Rated rated, double tolerance);
 
   Trials &trials;

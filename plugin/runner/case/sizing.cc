@@ -66,15 +66,18 @@ public:
   }
 
 private:
-  // FFTW is fast on a power of two times 1, 3, 5, 7, 9 or 15; between walls, on so many cells. In
-  // more dimensions 11 and 13 pay too.
+  // FFTW is fast on a power of two times a few small factors; between walls, on so
+  // many cells.
   std::size_t good_points(const Discretization &space, int direction, double wanted) const {
     double cells = std::clamp(std::ceil(wanted - walls[direction] - 1e-9), 4.0, 1e9);
     if (space.order() == Discretization::spectral) {
-      const double unit = std::exp2(std::floor(std::log2(cells)) - 3);
-      const double multiple = std::ceil(cells / unit);
-      const bool is_fast = walls.size() > 1 || (multiple != 11 && multiple != 13);
-      cells = unit * (unit >= 2 && is_fast ? multiple : 2 * std::ceil(multiple / 2));
+      double best = HUGE_VAL;
+      for (const double odd : {1, 3, 5, 7, 9, 11, 13, 15, 21, 25, 27}) {
+        const double twos = std::max(std::ceil(std::log2(cells / odd) - 1e-9), odd < 16 ? 1.0 : 2.0);
+        if (walls.size() > 1 || (odd != 11 && odd != 13))
+          best = std::min(best, odd * std::exp2(twos));
+      }
+      cells = best;
     }
     return space.usable_points(direction, static_cast<std::size_t>(cells) + walls[direction]);
   }
