@@ -10,7 +10,7 @@ namespace {
 constexpr double doubt = 5;
 
 /// A check refines every direction, since an alias can hide from the spectrum.
-constexpr double least_ratio = 1.06, most_ratio = 2;
+constexpr double least_ratio = 1.06, most_ratio = 2, least_fall_in_time = 0.35;
 
 /// Where the error in time changes its sign with the step, two near steps can err alike. So a check
 /// takes nearly twice the steps, if that costs no more than this.
@@ -32,8 +32,11 @@ double expected_in_space(const Indicators &coarse, const Indicators &fine) {
                                        : fine.sum_in_space() / coarse.sum_in_space();
 }
 
+/// Local errors are looked at now and then, and may miss a brief event.
 double share_in_time(const Indicators &coarse, const Indicators &fine) {
-  return coarse.in_time > 0 ? fine.in_time / coarse.in_time : 0;
+  return coarse.in_time > 0 ? std::max(fine.in_time / coarse.in_time,
+                                       std::pow(coarse.steps / fine.steps, coarse.time_order))
+                            : 0;
 }
 
 } // namespace
@@ -119,7 +122,7 @@ void ErrorModel::measure_pace(const Indicators &coarse, const Indicators &fine, 
 }
 
 // The work is least if the parts share the error in inverse proportion to their orders. A low
-// pace lasts only on a rough solution: else it was measured on runs that were too coarse.
+// pace lasts only on a rough solution: else it may come from runs that were too coarse.
 Refinement ErrorModel::needed(const Indicators &run, double aim, Freedom freedom) const {
   double weights = freedom.steps && run.in_time > 0 ? 1.0 / run.time_order : 0;
   for (const Decay &along : run.in_space)
@@ -133,28 +136,34 @@ Refinement ErrorModel::needed(const Indicators &run, double aim, Freedom freedom
 
   Refinement refinement;
   for (std::size_t d = 0; d < run.in_space.size() && freedom.points; ++d) {
-    const Decay &along = run.in_space[d];
-    const double of_pace = along.is_algebraic() ? pace_of(run, false, 2) : 1;
+    Decay along = run.in_space[d];
+    along.curvature /= 2; // a spectrum that falls ever faster often has a slower tail
+    const bool is_algebraic = run.in_space[d].is_algebraic();
+    const double of_pace = is_algebraic ? pace_of(run, false, 2) : 1;
     refinement.points[d] = along.ratio_for(std::max(
         along.error * fall(space_gain * along.error, along.order, of_pace),
-        along.is_algebraic() ? 1e-300 : round_off * run.size));
+        is_algebraic ? 1e-300 : round_off * run.size));
   }
   if (freedom.steps && run.in_time > 0)
-    refinement.steps = std::pow(fall(in_time(run), run.time_order, 1), -1.0 / run.time_order);
+    refinement.steps = std::pow(fall(in_time(run), run.time_order, std::sqrt(pace_of(run, true, 1))), -1.0 / run.time_order);
   return refinement;
 }
 
 Refinement ErrorModel::check(const Indicators &run) const {
+  // A part that is far below the others need not fall as far.
+  const auto fall = [harmless = error(run) / doubt / doubt](double part) {
+    return checking_share * std::max(1.0, harmless / part);
+  };
   Refinement refinement;
   for (std::size_t d = 0; d < run.in_space.size(); ++d) {
     const Decay &along = run.in_space[d];
-    const double harmless = error(run) / space_gain / doubt / doubt;
     refinement.points[d] =
-        std::max(along.ratio_for(checking_share * std::max(along.error, harmless)), least_ratio);
+        std::max(along.ratio_for(along.error * fall(space_gain * along.error)), least_ratio);
   }
   if (run.in_time > 0)
-    refinement.steps = std::max(std::pow(checking_share, -1.0 / run.time_order),
-                                std::min(0.95 * most_ratio, 1 + work_for_safety / run.work));
+    refinement.steps =
+        std::max(std::pow(std::min(fall(in_time(run)), least_fall_in_time), -1.0 / run.time_order),
+                 std::min(0.95 * most_ratio, 1 + work_for_safety / run.work));
   return refinement.at_most(most_ratio);
 }
 

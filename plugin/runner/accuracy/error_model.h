@@ -17,6 +17,7 @@ struct Indicators {
   std::array<double, 3> cells{1, 1, 1};
   double in_time = 0; ///< zero if the steps are exact
   int time_order = 1;
+  double steps = 1;
   double size = 0; ///< of the solution
   double work = 0;
 

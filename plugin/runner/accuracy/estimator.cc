@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace trigwave {
 namespace {
@@ -135,6 +136,11 @@ Rated Estimator::rate(const SharedTrial &coarse, const SharedTrial &fine,
     };
     model.calibrate(own, part(*coarse, *between, {.space_gain = 1e-100}, in_time),
                     part(*between, *fine, {.time_gain = 0}, in_space));
+  } else if (own.cells == fine->indicators.cells) {
+    model.calibrate(own, rated_by(coarse, fine, gaps, 1).error, 0);
+    last.reset();
+    rated.estimate.largest = rated.error += model.in_space(own);
+    return rated;
   } else {
     model.calibrate(own, rated.error);
   }
@@ -221,10 +227,9 @@ ErrorEstimate estimate_error(Trials &trials, const Numerics &numerics,
     const SharedTrial fine = run(check), between = run(plan_between(numerics, *fine, end_time));
     if (!own) { // it shows what the run between does, but for its steps
       Trial like{between->plan, between->record, std::move(recording), between->indicators};
-      like.indicators.in_time *=
-          std::pow(static_cast<double>(between->record.clock.steps) /
-                       static_cast<double>(the_case.schedule(numerics).steps()),
-                   like.indicators.time_order);
+      Indicators &shown = like.indicators;
+      const auto steps = static_cast<double>(the_case.schedule(numerics).steps());
+      shown.in_time *= std::pow(std::exchange(shown.steps, steps) / steps, shown.time_order);
       own = std::make_shared<Trial>(std::move(like));
     }
     return Estimator(the_case)

@@ -16,7 +16,8 @@ constexpr double first_slack = 100, rough_share = 3e-3, growth_for_rough_data = 
 /// Points are cheap for a series, so it leaves most of the error to the steps.
 constexpr double share_of_series = 0.3;
 
-/// The initial data on one grid.
+/// The initial data on one grid. A mesh is not refined for it: its lowest degrees cost little, and
+/// the estimate needs three runs.
 struct Look {
   double size = 0, measured_size = 0;
   Indicators indicators;
@@ -99,9 +100,10 @@ FirstRun first_run(const Case &the_case, const Resources &resources,
         share = is_rough ? std::min(4 * first_slack * last_share, rough_share) : last_share;
       }
       found.aim = share * size;
+      found.last_aim = last_share * size;
 
       std::array<double, 3> ratios{1, 1, 1};
-      for (int d = 0; d < the_case.dimension() && !the_case.points; ++d) {
+      for (int d = 0; d < the_case.dimension() && !the_case.points && !the_case.region().is_mesh; ++d) {
         const Decay &along = look.indicators.in_space[d];
         const bool is_slow = along.is_algebraic() && along.order < (is_series ? 6 : 2.7);
         const double allowed = std::max(is_series ? share_of_series * found.aim : found.aim / 2,
@@ -120,7 +122,9 @@ FirstRun first_run(const Case &the_case, const Resources &resources,
     Simulation start(the_case, numerics, resources);
     found.methods = rank_methods(the_case, start, share, last_share);
     found.evaluations += static_cast<double>(start.system().evaluations());
-    if (found.methods.front().work > dear_work)
+    // A multistep method finds its steps as it goes, and on a line a rough grid saves little.
+    if (found.methods.front().work > dear_work &&
+        (the_case.dimension() > 1 || the_case.make_integrator(found.numerics())->cost().start == 0))
       break;
   }
   return found;

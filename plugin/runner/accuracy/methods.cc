@@ -13,9 +13,6 @@ constexpr double safe_share_of_limit = 0.8;
 /// Probes are read after each step, and are to give a curve.
 constexpr double steps_for_probes = 200;
 
-/// Of the local errors that a pilot finds, so much adds up.
-constexpr double share_that_adds_up = 0.3;
-
 class Planner {
 public:
   Planner(const Case &described, Simulation &at_start, double at_first, double at_last)
@@ -48,24 +45,25 @@ public:
     const bool has_error = !is_exact(the_case, integrator, system);
     const double order = integrator.order();
     double accurate = has_error ? accurate_step(rate, integrator.order(), cost.reach) : HUGE_VAL;
-    for (int pilots = has_pilot && has_error ? 5 : 0;; --pilots) {
+    for (int pilots = has_pilot && has_error ? 24 : 0;; --pilots) {
       const double step = take(accurate);
       const double steps = std::max(duration / step, static_cast<double>(the_case.schedule(method.numerics).steps()));
       method.work = (steps + cost.start) * work_of_step(integrator, system, step);
       if (pilots == 0 || method.work > most_work)
         break;
-      const double error = share_that_adds_up * steps * start.pilot(method.numerics);
+      // Too few steps are soon found out, too many are not: so the local errors add up at random.
+      const double error = std::sqrt(steps) / 2 * start.pilot(method.numerics);
       const double factor = std::isfinite(error) ? std::pow(share / error, 1 / order) : 0;
       pilots = factor > 0.4 ? 1 : pilots;
       accurate = std::min(accurate, step * std::max(factor, 0.125));
     }
-    const double step = take(accurate * std::pow(first_share / share, 1 / order));
-    method.error = std::max(share * std::pow(step / accurate, order), first_share / 100);
+    const double step = take(accurate * std::pow(cost.start > 0 ? 1 : first_share / share, 1 / order));
+    method.error = std::max(share * std::pow(step / accurate, order), share / 100);
     return method;
   }
 
 private:
-  double rate_of_terms() const { return std::max(the_case.term_features().steps, 4.0) / duration; }
+  double rate_of_terms() const { return std::max(the_case.term_features().steps / 2, 4.0) / duration; }
   double solution_rate() const { return std::max(system.solution_rate(), rate_of_terms()); }
 
   double accurate_step(double rate, int order, double reach) const {
@@ -127,7 +125,7 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
 
 // Where the coefficients are values, a flow is a polynomial whose degree grows with the step.
 double work_of_step(const Integrator &integrator, const System &system, double step) {
-  constexpr double of_pass = 0.1, shortest_polynomial = 8;
+  constexpr double of_pass = 0.1, overhead = 100, shortest_polynomial = 8;
   const auto [evaluations, flows, passes, start, reach] = integrator.cost();
   const Discretization &space = system.discretization();
   double work = (system.is_free() ? 0 : evaluations) + of_pass * passes;
@@ -138,7 +136,7 @@ double work_of_step(const Integrator &integrator, const System &system, double s
     work += products * ((space.takes_any_domain() ? 2 : 0.3) +
                         (flows > 0 ? of_pass * passes / flows : 0));
   }
-  return work * static_cast<double>(space.grid().global_size()) *
+  return work * (overhead + static_cast<double>(space.grid().global_size())) *
          static_cast<double>(system.waves().size() + system.transports().size());
 }
 

@@ -15,9 +15,9 @@ namespace {
 
 constexpr int most_rounds = 40;
 
-/// What a run may take, some ten seconds; and what the first may take, many hours. The bounds are
+/// What a run may take, some ten seconds; and what a rank may foresee, many hours. The bounds are
 /// not in seconds, so that a search always takes the same course.
-constexpr double usual_work = 3e9, most_first_work = 2e13;
+constexpr double usual_work = 3e9, most_first_work = 3e12, most_first_steps = 1e8;
 
 /// Of that work, for a default tolerance that asks for more than the plain one.
 constexpr double share_for_more_digits = 0.1;
@@ -32,9 +32,12 @@ public:
         effort(the_case.parameters.number("Accuracy/Effort")) {}
 
   Choice operator()() {
-    if (const double work = first.methods.front().work; work > effort * most_first_work)
+    const double needed = std::max(
+        first.methods.front().work / trials.resources.communicator.size() / most_first_work,
+        (the_case.end_time - the_case.start_time) / first.numerics().step_size / most_first_steps);
+    if (needed > effort && !the_case.step_size)
       return {.numerics = first.numerics(),
-              .shortfall = explain_long_run(the_case, first, work / most_first_work),
+              .shortfall = explain_long_run(the_case, first, needed),
               .tolerance = first.tolerance};
     sequences.emplace_back(trials, first, effort * usual_work);
     const Tolerance &tolerance = the_case.tolerance;

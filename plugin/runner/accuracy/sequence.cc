@@ -57,7 +57,7 @@ TrialPlan Sequence::first_plan() const {
   if (first.size == 0 && !the_case.tolerance.absolute)
     return plan;
   const bool is_series = space_order(the_case, plan.numerics) == Discretization::spectral;
-  const double budget = first.aim / gain_of_local_errors / (is_series ? 1 : 10);
+  const double budget = std::min(first.aim, 4 * first.last_aim) / gain_of_local_errors / (is_series ? 1 : 10);
   plan.may_change_steps = freedom.steps;
   plan.rule.budget = first.size > 0 ? std::min(budget, loosest_budget * first.size) : budget;
   plan.rule.budget_per_size =
@@ -67,7 +67,7 @@ TrialPlan Sequence::first_plan() const {
                                   times_the_first_work * (the_case.end_time - the_case.start_time) /
                                       plan.numerics.step_size);
   if (is_series && freedom.is_whole())
-    plan.outgrown_above = 10 * first.aim;
+    plan.outgrown_above = 5 * first.aim;
   return plan;
 }
 
@@ -148,8 +148,8 @@ bool Sequence::is_checking_next(double tolerance) const {
   if (!freedom.is_whole())
     return last_rated != newest;
   return run.work < dear_work || model().error(run) < 3 * aim(tolerance) ||
-         run.worst().is_algebraic() || work_needed(tolerance) > most_work ||
-         (!best && !newest->record.steps.has_estimates);
+         run.worst().is_algebraic() || surprises > 1 ||
+         (model().pace && work_needed(tolerance) > most_work);
 }
 
 Refinement Sequence::next_refinement(double tolerance) const {
@@ -164,11 +164,19 @@ Refinement Sequence::next_refinement(double tolerance) const {
   const double left_in_space = model().in_space(run) * ErrorModel{.time_gain = 0}.contraction(run, onwards);
   if (onwards.points != needed.points)
     onwards.steps = std::min(onwards.steps, model().needed(run, left_in_space / 8).steps);
-  if (!is_checking_next(tolerance))
+  if (!freedom.is_whole())
     return onwards;
+  if (!is_checking_next(tolerance)) {
+    if (!last_rated && !newest->record.steps.has_estimates && run.in_time > 0)
+      return {.steps = 1.5}; // so far the error in time is only a guess
+    for (std::size_t d = 0; d < onwards.points.size(); ++d)
+      onwards.points[d] = onwards.points[d] > 1 ? std::max(onwards.points[d], check.points[d]) : 1;
+    onwards.steps = onwards.steps > 1.1 ? std::max(onwards.steps, check.steps) : 1;
+    return onwards.work(run) > run.work ? onwards : check;
+  }
   // Towards a tolerance that cannot be had, modest steps improve the result and its estimate.
   onwards = onwards.at_least(check);
-  return work_needed(tolerance) > most_work ? check : onwards;
+  return model().pace && work_needed(tolerance) > most_work ? check : onwards;
 }
 
 bool Sequence::can_advance(double tolerance, double share_of_work) const {
@@ -306,10 +314,17 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
   if (fine->record.times.size() < coarse->record.times.size())
     return; // the coarse run has missed the moment of "Stop when", and its end is unchecked
 
+  // Unstable dynamics amplify the errors in space too.
+  if (!between && coarse->record.steps.has_estimates)
+    estimator.model.space_gain =
+        std::max(model().space_gain, model().time_gain / gain_of_local_errors / amplified);
+
   // Finer runs can do no better at round-off, and where a given value holds the error.
   const bool is_in_space = model().in_space(shown) > model().in_time(shown);
-  const bool is_bound = uncalibrated.error(shown) < 1e3 * ErrorModel::round_off * shown.size ||
-                        !(is_in_space ? freedom.points : freedom.steps);
+  const bool is_bound =
+      !(is_in_space ? freedom.points : freedom.steps) ||
+      (is_in_space ? shown.sum_in_space() < 1e3 * ErrorModel::round_off * shown.size
+                   : uncalibrated.in_time(shown) < 1e3 * ErrorModel::round_off * shown.size);
   stalls = best && is_bound && rated.error > 0.7 * best->error
                ? stalls + (freedom.is_whole() ? 1 : 2)
                : 0;
@@ -320,10 +335,12 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
       offer(*finer, tolerance);
 }
 
-// Both runs may have rounded alike, or by luck, where the dynamics amplify that.
+// Both runs may have rounded alike, or by luck, where the dynamics amplify that and the
+// errors follow no law.
 void Sequence::offer(Rated rated, double tolerance) {
   const double amplification = rated.error / uncalibrated.error(rated.run->indicators);
   if (rated.error <= ErrorModel::accepted_share * tolerance && amplification > amplified &&
+      model().pace.value_or(0) < 0.7 &&
       amplification * 1e3 * ErrorModel::round_off * size() > tolerance) {
     const SharedTrial disturbed = trials({.numerics = rated.run->record.numerics,
                                           .is_disturbed = true,

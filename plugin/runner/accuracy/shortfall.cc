@@ -132,9 +132,13 @@ std::string explain_long_run(const Case &the_case, const FirstRun &first, double
   const Numerics &numerics = first.numerics();
   return fmt::format("the tolerance {:.3g} was not tried for, since the run is too long: even a "
                      "rough one takes {:.0e} steps on {}\n  use an earlier End time, or an "
-                     "Accuracy/Effort of {:.1g}",
+                     "Accuracy/Effort of {:.1g}{}",
                      first.tolerance, (the_case.end_time - the_case.start_time) / numerics.step_size,
-                     the_case.in_words(numerics), rounded_up(effort));
+                     the_case.in_words(numerics), rounded_up(effort),
+                     has_medium(*the_case.problem)
+                         ? "\n  a medium that vanishes at a wall makes the shortest waves very fast: "
+                           "for a radius, write laplace(u) with Domain/Geometry = Radial"
+                         : "");
 }
 
 } // namespace trigwave

@@ -120,6 +120,7 @@ public:
     const double steps = static_cast<double>(record.clock.steps);
     Indicators shown = indicators_in_space(the_case, record.numerics, record.resolution, record.size);
     shown.time_order = integrator->order();
+    shown.steps = steps;
     if (!is_exact(the_case, *integrator, system))
       shown.in_time = record.steps.error > 0 ? record.steps.error
                                              : record.size * std::pow(steps, -shown.time_order);

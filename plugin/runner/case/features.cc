@@ -11,7 +11,7 @@
 namespace trigwave {
 namespace {
 
-constexpr double points_per_width = 1.5;
+constexpr double points_per_width = 1.5, steps_per_width = 3;
 
 /// Schemes look beyond the end, so a jump right there counts too.
 Cell space_and_time(const Case &the_case, bool is_whole_run) {
@@ -64,7 +64,7 @@ Features features_of_terms(const Case &the_case) {
   require_points(the_case, media, !the_case.region().is_mesh, features);
 
   features.steps =
-      std::max(features.steps, points_per_width * whole[3].width() / terms.along[3].narrowest_peak);
+      std::max(features.steps, steps_per_width * whole[3].width() / terms.along[3].narrowest_peak);
   std::ranges::copy_if(terms.along[3].switches, std::back_inserter(features.jumps),
                        [&](double t) { return t > whole[3].lower + 1e-12 * whole[3].width(); });
   std::ranges::sort(features.jumps);

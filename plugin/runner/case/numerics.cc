@@ -55,7 +55,7 @@ static std::vector<repertoire::Scheme> all_schemes(const Parameters &root) {
   std::vector<repertoire::Scheme> all{{"Splitting", {}, true}, {"Two-scale"}};
   for (const char *order : {"8", "6", "5", "4"})
     all.push_back({"Exponential Adams", {{"Time stepping/Exponential Adams/Order", order}}});
-  all.insert(all.end(), {{"ETDRK4"}, {"Runge-Kutta"}, {"Nystroem splitting"}});
+  all.insert(all.end(), {{"ETDRK4"}, {"Runge-Kutta"}, {"Leapfrog"}, {"Nystroem splitting"}});
   return all;
 }
 

@@ -81,7 +81,7 @@ std::vector<std::string> warnings_about_numerics(const Case &the_case, const Sim
                       "error estimate may miss that; use well over {:.0f} points",
                       "xyz"[d], needed[d]));
   if (const double steps = the_case.step_size ? the_case.term_features().steps : 0;
-      steps > 1.5 * simulation.schedule().steps())
+      steps > 3.0 * simulation.schedule().steps())
     warnings.push_back(
         fmt::format("the step does not resolve how the equation's terms vary in t, and an error "
                     "estimate may miss that; use a step well below {:.2g}",
