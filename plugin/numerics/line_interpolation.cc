@@ -1,5 +1,7 @@
 #include "numerics/line_interpolation.h"
 
+#include <trigwave/loops.h>
+
 #include <algorithm>
 #include <numbers>
 
@@ -9,7 +11,30 @@ namespace {
 /// A series that is sampled four times as finely as it needs is, to round-off, the polynomial
 /// through the nearest 32 samples.
 constexpr std::size_t oversampling = 4;
-constexpr int oversampled_degree = 31;
+constexpr std::size_t nearest = 32;
+
+/// That polynomial, by the barycentric formula, at `offset` beyond the sample before the middle.
+TRIGWAVE_VECTORIZED double between_samples(const double *samples, double offset) {
+  static constexpr auto nodes = [] {
+    std::array<std::array<double, nearest>, 2> table{{{1}, {}}}; // binomial factors, and places
+    for (std::size_t j = 0; j < nearest; ++j) {
+      if (j > 0)
+        table[0][j] = -table[0][j - 1] * static_cast<double>(nearest - j) / static_cast<double>(j);
+      table[1][j] = static_cast<double>(j + 1) - nearest / 2.0;
+    }
+    return table;
+  }();
+  if (offset < 1e-100)
+    return samples[nearest / 2 - 1];
+  double sum = 0, whole = 0;
+#pragma omp simd reduction(+ : sum, whole)
+  for (std::size_t j = 0; j < nearest; ++j) {
+    const double weight = nodes[0][j] / (offset - nodes[1][j]);
+    sum += weight * samples[j];
+    whole += weight;
+  }
+  return sum / whole;
+}
 
 double wrapped(const Axis &axis, double x) {
   return axis.is_periodic() ? x - axis.length() * std::floor((x - axis.lower) / axis.length()) : x;
@@ -147,16 +172,12 @@ LineInterpolation::LineInterpolation(const Axis &from, const Axis &to) {
   series.emplace(from, from.size());
   for (const double x : to.points)
     fractions.push_back((x - from.lower) / from.length());
-  if (is_uniform_on(from, to)) {
-    samples = from.is_periodic() ? to.size() : 2 * (to.size() - 1);
-    return;
-  }
-  samples = oversampling * series->period();
-  Axis fine = Axis::uniform({from.lower, from.lower + series->period_length()}, samples);
-  fine.interpolant = Interpolant::stencil;
-  fine.degree = oversampled_degree;
-  for (const double x : to.points)
-    weights.push_back(value_weights(fine, x));
+  takes_samples = is_uniform_on(from, to);
+  samples = !takes_samples       ? oversampling * series->period()
+            : from.is_periodic() ? to.size()
+                                 : 2 * (to.size() - 1);
+  padded.resize(takes_samples ? 0 : samples + nearest + 1);
+  cells = static_cast<double>(samples) * from.length() / series->period_length();
 }
 
 void LineInterpolation::operator()(const double *line, double *result) {
@@ -167,9 +188,18 @@ void LineInterpolation::operator()(const double *line, double *result) {
   }
   series->load(line);
   const Vector &sampled = series->sample(samples);
+  std::size_t from = (samples * nearest + 1 - nearest / 2) % samples;
+  for (double &sample : padded) {
+    sample = sampled[from];
+    from = from + 1 < samples ? from + 1 : 0;
+  }
+  const auto between = [&, period = static_cast<double>(samples)](double place) {
+    place -= period * std::floor(place / period);
+    return between_samples(&padded[static_cast<std::size_t>(place)], place - std::floor(place));
+  };
   for (std::size_t i = 0; i < fractions.size(); ++i)
     result[i] = series->ramp(fractions[i]) +
-                (weights.empty() ? sampled[i] : weighted_sum(weights[i], sampled.data()));
+                (takes_samples ? sampled[i] : between(fractions[i] * cells));
 }
 
 } // namespace trigwave

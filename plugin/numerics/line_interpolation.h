@@ -31,7 +31,10 @@ private:
   std::vector<double> fractions; ///< of the way along `from`, for each new point
   std::optional<LineSeries> series;
   std::size_t samples = 0;      ///< of the series
-  std::vector<Weights> weights; ///< none if the samples are the new points
+  double cells = 0;             ///< between them, along `from`
+  std::vector<Weights> weights; ///< without a series
+  bool takes_samples = false;   ///< as they are, for the new points
+  Vector padded;                ///< the samples, continued periodically
 };
 
 } // namespace trigwave

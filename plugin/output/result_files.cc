@@ -58,6 +58,19 @@ std::vector<std::string> ResultFiles::names(const OutputSettings &settings) {
   return all;
 }
 
+std::unique_ptr<Report> ResultFiles::report_at(const FilesMark &mark, const OutputSettings &settings,
+                                               SnapshotLayout layout) {
+  std::vector<std::size_t> shown = shown_fields(layout, settings.saved);
+  for (const std::string &name : settings.quantities.derived_names()) {
+    shown.push_back(layout.unknowns.size());
+    layout.unknowns.push_back(name);
+  }
+  auto report = std::make_unique<Report>(layout, shown);
+  if (mark.snapshots > 0 && layout.grid.communicator.is_root())
+    report->restore(mark.report);
+  return report;
+}
+
 ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, SnapshotLayout layout,
                          const std::string &parameters, std::int64_t planned_snapshots,
                          FilesMark from)
@@ -65,10 +78,10 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
       state(std::move(from)) {
   const Communicator &communicator = shape.grid.communicator;
   const bool is_new = state.snapshots == 0;
-  std::vector<std::size_t> shown = shown_fields(shape, saved);
+  if (wanted.report)
+    pictures = report_at(state, wanted, shape);
   for (const std::string &name : wanted.quantities.derived_names()) {
     saved.push_back(shape.unknowns.size());
-    shown.push_back(shape.unknowns.size());
     shape.unknowns.push_back(name);
   }
 
@@ -110,11 +123,6 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
   }
   if (wanted.vtu)
     vtu = std::make_unique<VtuSeries>(folder, shape, saved, state.vtu_times);
-  if (wanted.report) {
-    pictures = std::make_unique<Report>(shape, shown);
-    if (!is_new && communicator.is_root())
-      pictures->restore(state.report);
-  }
   state.report.clear();
   flush();
 }

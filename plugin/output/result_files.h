@@ -31,6 +31,10 @@ public:
   /// The files that these settings lead to, as a ResultsDirectory names them.
   static std::vector<std::string> names(const OutputSettings &settings);
 
+  /// The report as it was at a mark.
+  static std::unique_ptr<Report> report_at(const FilesMark &mark, const OutputSettings &settings,
+                                           SnapshotLayout layout);
+
   /// Goes on from a mark, and drops what was written after it. A mark without snapshots starts
   /// new files, for about `planned_snapshots`. Without a directory it fills the `history`.
   /// The layout may have other invariants than the problem. The settings must outlive the object.

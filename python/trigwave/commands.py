@@ -1,13 +1,11 @@
 """solve, run and compare: each starts the runner once, and reads what it wrote."""
 
 import os
-import shutil
+import re
 import sys
-import tempfile
 import warnings
-import weakref
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +15,7 @@ from .errors import BlowUp, Error, InputError, ResultWarning, ToleranceNotMet, U
 from .locate import find_runner
 from .process import execute
 from .results import Result, Study, read_folder
+from .scratch import Scratch
 from .values import as_options
 
 File = str | os.PathLike[str]
@@ -46,18 +45,10 @@ class _Options:
         launcher = ["mpirun", "-n", str(int(self.ranks))] if self.ranks else []
         values = {"output": self.output, "threads": self.threads, "jobs": self.jobs}
         flags = {"overwrite": self.overwrite, "resume": self.resume,
-                 "print-folder": self.output is None}
+                 "print-folder": self.output is None, "no-mpi": not self.ranks}
         return [*launcher, str(find_runner()), *words,
                 *(f"--{name}={value}" for name, value in values.items() if value is not None),
                 *(f"--{name}" for name, is_set in flags.items() if is_set)]
-
-
-class _TemporaryFolder:
-    """A folder that is removed when nothing refers to this object any more."""
-
-    def __init__(self) -> None:
-        self.path = Path(tempfile.mkdtemp(prefix="trigwave-"))
-        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
 def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time: Any,
@@ -81,11 +72,11 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
     """
     chosen = _Options(**options)
     shape = as_domain(domain)
-    scratch = _TemporaryFolder()
-    if chosen.output is None:
-        chosen.output = scratch.path / "results"
+    scratch = Scratch()
+    is_temporary = chosen.output is None
+    chosen.output = chosen.output or scratch.path / "results"
     if isinstance(values, (Result, os.PathLike)):
-        file = values.directory / "solution.h5" if isinstance(values, Result) else Path(values)
+        file = values._path / "solution.h5" if isinstance(values, Result) else Path(values)
         data = {"Initial data/Name": "File", "Initial data/File/Path": file.absolute()}
     elif holds_arrays(values):
         if boundary is None and boundary_conditions and len(shape.extents) > 1:
@@ -120,7 +111,16 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
         **(parameters or {})})
     defaults = scratch.path / "solve.prm"
     defaults.write_text("set Problem/Name = Equations\n")
-    return _carry_out(["run", str(defaults), *settings], chosen, scratch)
+    words = ["run", str(defaults), *settings]
+    if not is_temporary:
+        return _carry_out(words, chosen)
+    # The report waits until it is asked for. By then, files that the call names may have changed.
+    if not any(re.match(r"(?i)--set=[^=]*(path|plugins)\s*=", setting)
+               and str(scratch.path) not in setting for setting in settings):
+        again = replace(chosen, resume=True, overwrite=False, ranks=None, jobs=None).command(words)
+        scratch.deferred = lambda: execute(again, False)
+        words.append("--defer-report")
+    return _carry_out(words, chosen, scratch)
 
 
 def run(file: File, parameters: Parameters | None = None, **options: Any) -> Result | Study:
@@ -145,7 +145,8 @@ def compare(files: Iterable[File], parameters: Parameters | None = None, **optio
     return study
 
 
-def _carry_out(words: list[str], options: _Options, owner: object = None) -> Result | Study:
+def _carry_out(words: list[str], options: _Options,
+               owner: Scratch | None = None) -> Result | Study:
     try:
         ended = execute(options.command(words), options.progress)
     except OSError as error:

@@ -1,5 +1,6 @@
 """Starts the runner, shows its progress, and passes Ctrl-C on to it."""
 
+import contextlib
 import errno
 import os
 import pty
@@ -10,6 +11,8 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+
+from .worker import Call, start
 
 _BAR = re.compile(r"\[[# ]+\] ")
 _PROGRESS_LINE = re.compile(r".*: \d+ %, .* left$|case \d+ of \d+")
@@ -30,9 +33,7 @@ def execute(command: list[str], shows_progress: bool) -> Ended:
     with tempfile.TemporaryFile() as output:
         try:
             try:
-                # os.environ lacks what a library such as MPI has put into this process's own.
-                runner = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output,
-                                          stderr=writing_end, env=os.environ)
+                runner = _launch(command, output.fileno(), writing_end)
             finally:
                 os.close(writing_end)
             _follow(runner, reading_end, display)
@@ -40,7 +41,18 @@ def execute(command: list[str], shows_progress: bool) -> Ended:
             os.close(reading_end)
             display.erase_bar()
         output.seek(0)
-        return Ended(runner.returncode, os.fsdecode(output.read()), display.messages)
+        return Ended(runner.wait(), os.fsdecode(output.read()), display.messages)
+
+
+def _launch(command: list[str], output: int, errors: int) -> "Call | subprocess.Popen[bytes]":
+    """A script that stands in for the runner is started each time, and so is mpirun."""
+    if any("\0" in word for word in command):
+        raise ValueError("embedded null byte")
+    if command[0] != "mpirun":
+        with open(command[0], "rb") as program, contextlib.suppress(ConnectionError):
+            if program.read(4) == b"\x7fELF":
+                return Call(command, output, errors)
+    return start(command, subprocess.DEVNULL, output, errors)
 
 
 class _Display:
@@ -66,7 +78,7 @@ class _Display:
         self.bar_width = 0
 
 
-def _follow(runner: "subprocess.Popen[bytes]", stream: int, display: _Display) -> None:
+def _follow(runner: "Call | subprocess.Popen[bytes]", stream: int, display: _Display) -> None:
     try:
         for line in _lines(stream):
             display.take(line)

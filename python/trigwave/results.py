@@ -18,6 +18,7 @@ import pandas as pd
 import xarray as xr
 
 from .errors import Error, InputError, ResultWarning
+from .scratch import Scratch
 
 NEWEST_SUMMARY = 1
 NEWEST_SOLUTION = 2
@@ -25,9 +26,24 @@ LARGEST_FILE_READ_AT_ONCE = 2**28  # bytes; a larger solution is read as it is u
 
 
 class _Folder:
-    def __init__(self, directory: Path, owner: object = None) -> None:
-        self.directory = directory
+    def __init__(self, directory: Path, owner: Scratch | None = None) -> None:
+        self._path = directory
         self._owner = owner  # a temporary folder lasts as long as its owner
+
+    def __getstate__(self) -> dict[str, Any]:
+        path = self._path.relative_to(self._owner.path) if self._owner else self._path
+        return {**self.__dict__, "_path": path}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._path = self._owner.path / self._path if self._owner else self._path
+
+    @property
+    def directory(self) -> Path:
+        """The folder, with all its files."""
+        if self._owner:
+            self._owner.complete()
+        return self._path
 
     @property
     def report(self) -> Path | None:
@@ -36,8 +52,8 @@ class _Folder:
         listed = self.directory / ".trigwave-files"
         names = re.findall(r"\breport(?:-\d+)?\.html", listed.read_text(errors="replace")
                            if listed.exists() else "report.html")
-        return next((self.directory / name for name in reversed(names)
-                     if (self.directory / name).exists()), None)
+        return next((self._path / name for name in reversed(names)
+                     if (self._path / name).exists()), None)
 
     def _repr_html_(self) -> str | None:
         if self.report is None:
@@ -47,9 +63,9 @@ class _Folder:
                 'style="width: 100%; height: 720px; border: 0; background: white"></iframe>')
 
     def _file(self, name: str, remedy: str) -> Path:
-        if not (self.directory / name).exists():
-            raise Error(f"there is no {self.directory / name}\n  {remedy}")
-        return self.directory / name
+        if not (self._path / name).exists():
+            raise Error(f"there is no {self._path / name}\n  {remedy}")
+        return self._path / name
 
     def _table(self, name: str, remedy: str) -> pd.DataFrame:
         return pd.read_csv(self._file(name, remedy), index_col=0, float_precision="round_trip")
@@ -58,7 +74,7 @@ class _Folder:
 class Result(_Folder):
     """One run. `summary` is its summary.json; the rest is read when it is first used."""
 
-    def __init__(self, directory: Path, owner: object = None) -> None:
+    def __init__(self, directory: Path, owner: Scratch | None = None) -> None:
         super().__init__(directory, owner)
         file = self._file("summary.json", "the run has not ended, or was killed")
         self.summary: dict[str, Any] = json.loads(file.read_text(encoding="utf-8"))
@@ -126,14 +142,14 @@ class Result(_Folder):
 class Study(_Folder):
     """A sweep or a comparison: `table` has a row for each case, and `study[n]` is its Result."""
 
-    def __init__(self, directory: Path, owner: object = None) -> None:
+    def __init__(self, directory: Path, owner: Scratch | None = None) -> None:
         super().__init__(directory, owner)
         self.table = _with_swept_constants(self._table("study.csv", "the study has not ended"))
         self.cases = [Result(directory / case, owner) for case in self.table.index]
 
     def doubts(self) -> list[str]:
         """Those of all cases."""
-        return [f"{case.directory.name}: {doubt}" for case in self for doubt in case.doubts()]
+        return [f"{case._path.name}: {doubt}" for case in self for doubt in case.doubts()]
 
     def __len__(self) -> int:
         return len(self.cases)
@@ -156,7 +172,7 @@ def load(directory: str | os.PathLike[str]) -> Result | Study:
     return results
 
 
-def read_folder(directory: Path, owner: object = None) -> Result | Study:
+def read_folder(directory: Path, owner: Scratch | None = None) -> Result | Study:
     if not directory.is_dir():
         raise InputError(f"there is no folder {directory}\n  name the folder of a run's results")
     is_study = (directory / "study.csv").exists() and not (directory / "summary.json").exists()

@@ -1,7 +1,7 @@
 """Measures every speed and memory target, each as a ratio taken side by side in this run.
 
-Usage: benchmark.py BUILD_FOLDER [PART...], where a part is race, rough, peers, steps, scaling,
-output, memory or disc.
+Usage: benchmark.py BUILD_FOLDER [PART...], where a part is research, race, calls, media, rough,
+peers, steps, scaling, output, memory or disc. TRIGWAVE_JAX_PYTHON may name a Python that has JAX.
 The part work-precision, which is not run by default, redraws the figure in docs/.
 """
 import json
@@ -19,6 +19,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 BENCHMARK = ROOT / "parameter_files" / "benchmark.prm"
 COLLISION = ROOT / "parameter_files" / "collision.prm"
+CASES = ROOT / "tests" / "cases"
 CUBE = HERE / "cube.prm"
 DRUM = ROOT / "parameter_files" / "geometry" / "drum.prm"
 ONE_CORE = ["taskset", "-c", str(max(os.sched_getaffinity(0)))]
@@ -53,6 +54,9 @@ class Bench:
         bound = f"{'≥' if at_least else '≤'} {target:.3g}"
         print(f"  {what:<62} {value:9.3g}  {bound:<8} {'ok' if is_met else 'MISSED'}", flush=True)
 
+    def summary(self) -> Any:
+        return json.loads((self.scratch / "results" / "summary.json").read_text())
+
     def trigwave(self, file: Path, settings: Sequence[str] = (), options: Sequence[str] = (),
                  launcher: Sequence[str] = (), exit_codes: Sequence[int] = (0,)) -> Result:
         folder = self.scratch / "results"
@@ -64,7 +68,7 @@ class Bench:
         wall = time.perf_counter() - began
         if os.waitstatus_to_exitcode(status) not in exit_codes:
             sys.exit(f"failed: {' '.join(command)}")
-        summary = json.loads((folder / "summary.json").read_text())
+        summary = self.summary()
         seconds = summary["seconds"]
         return Result(seconds["solve"], summary["error"], wall, 1024 * usage.ru_maxrss,
                       seconds["setup"], seconds["output"], summary["largest_error_estimate"])
@@ -82,6 +86,74 @@ def best(solvers: dict[str, Callable[[], Result]], repeats: int = REPEATS) -> di
     return {name: Result(min(r[name].solve for r in rounds), rounds[0][name].error,
                          min(r[name].wall for r in rounds),
                          setup=min(r[name].setup for r in rounds)) for name in solvers}
+
+
+def geometric_mean(values: Sequence[float]) -> float:
+    return math.prod(values) ** (1 / len(values))
+
+
+def answer_of(bench: Bench, script: str, *arguments: object, python: str = sys.executable) -> Any:
+    return json.loads(subprocess.check_output(
+        [*ONE_CORE, python, "-B", str(HERE / script), *map(str, arguments)],
+        env={**os.environ, "TRIGWAVE_RUNNER": str(bench.build / "trigwave")}))
+
+
+def research(bench: Bench) -> None:
+    print("Research-sized problems to 1e-6 on one core: a tuned script / the whole trigwave.run")
+    pythons = {"numpy": sys.executable, "jax": os.environ.get("TRIGWAVE_JAX_PYTHON")}
+    speeds, works = [], []
+    for file in sorted((HERE / "research").glob("*.prm")):
+        ours = answer_of(bench, "warm_python.py", file, bench.scratch / file.stem)
+        theirs = {name: answer_of(bench, "peers/tuned.py", name, file.stem,
+                                  *(ours["files"] if name == "numpy" else []), python=python)
+                  for name, python in pythons.items() if python}
+        speeds.append(min(peer["seconds"] for peer in theirs.values()) / ours["seconds"])
+        works.append(ours["point_evaluations"] / theirs["numpy"]["point_evaluations"])
+        listed = ", ".join(f"{name} {peer['seconds']:.3f} s" for name, peer in theirs.items())
+        bench.judge(f"{file.stem}: {listed} / {ours['seconds']:.3f} s", speeds[-1], 0.5, True)
+        bench.judge(f"  our error; the script's is {theirs['numpy']['error']:.1e}, with "
+                    f"1/{works[-1]:.1f} of our work", theirs["numpy"]["error_of_trigwave"], 1e-6)
+    bench.judge("the geometric mean", geometric_mean(speeds), 1, at_least=True)
+    bench.judge("that of points × evaluations, ours / the script's", geometric_mean(works), 4)
+
+    def work(eps: float) -> float:
+        bench.trigwave(HERE / "research" / "limit.prm", [f"Constants=eps={eps}"])
+        return float(bench.summary()["all_point_evaluations"])
+
+    bench.judge("Two-scale: the work at ε = 1e-4 / that at 1e-2", work(1e-4) / work(1e-2), 1.5)
+
+
+def calls(bench: Bench) -> None:
+    print("The price of a call")
+    loading = math.inf
+    for _ in range(REPEATS):
+        began = time.perf_counter()
+        subprocess.run([*ONE_CORE, bench.build / "trigwave", "--version"], capture_output=True)
+        loading = min(loading, time.perf_counter() - began)
+    small = answer_of(bench, "warm_python.py")["seconds"]
+    bench.judge(f"a small solve in a warm Python, {small:.3f} s / trigwave --version",
+                small / loading, 0.25)
+    with_x, without = (
+        bench.trigwave(CASES / "speed" / "mean_position.prm", settings, launcher=ONE_CORE).wall
+        for settings in ([], ["Output/Quantities=centre=integral(abs(psi)^2)/mass"]))
+    bench.judge("a run with an integral that holds x / without x", with_x / without, 1.5)
+
+
+def media(bench: Bench) -> None:
+    print("Meshes and media on one core: the whole command on auto / with good numerics by hand")
+    elements = "Discretization/Finite element/"
+    for name, by_hand in (
+            ("triangles", [f"{elements}Degree=3", f"{elements}Refinements=0",
+                           "Time stepping/Name=Splitting", "Time stepping/Step size=0.02"]),
+            ("tetrahedra", [f"{elements}Degree=3", f"{elements}Refinements=0",
+                            "Time stepping/Name=Gautschi", "Time stepping/Step size=0.05"]),
+            ("coarse_mesh", [f"{elements}Degree=6", f"{elements}Refinements=0",
+                             "Time stepping/Name=Gautschi", "Time stepping/Step size=0.1"]),
+            ("seismic_shot", [f"{elements}Degree=6", "Discretization/Points=241, 181",
+                              "Time stepping/Name=Leapfrog", "Time stepping/Step size=0.5"])):
+        auto, hand = (bench.trigwave(CASES / "accuracy" / f"{name}.prm", settings,
+                                     launcher=ONE_CORE).wall for settings in ([], by_hand))
+        bench.judge(f"{name}: {auto:.2f} s / {hand:.2f} s", auto / hand, 5)
 
 
 def race(bench: Bench) -> None:
@@ -102,7 +174,7 @@ def race(bench: Bench) -> None:
                     4 if file.stem in ("schroedinger", "kdv") else 1, at_least=True)
         bench.judge(f"  our error; SciPy's is {answer['error']:.1e}", answer["error_of_trigwave"],
                     1e-6)
-    bench.judge("the geometric mean", math.prod(ratios) ** (1 / len(ratios)), 3, at_least=True)
+    bench.judge("the geometric mean", geometric_mean(ratios), 5, at_least=True)
 
 
 def rough(bench: Bench) -> None:
@@ -136,7 +208,7 @@ def peers(bench: Bench) -> None:
     bench.judge("the faster peer's solve / ours", faster / ours.solve, 12, at_least=True)
     bench.judge("the same / our whole command", faster / ours.wall, 2.5, at_least=True)
     bench.judge("the same / all on auto, with its set-up, search and check",
-                faster / results["trigwave, all on auto"].checked, 2.5, at_least=True)
+                faster / results["trigwave, all on auto"].checked, 3, at_least=True)
 
 
 def steps(bench: Bench) -> None:
@@ -219,8 +291,7 @@ def disc(bench: Bench) -> None:
             "Time stepping/Name=Leapfrog", f"Time stepping/Step size={step}",
             f"Time stepping/End time={count * step}", "Output/Interval=1", "Output/Formats=none"],
             launcher=ONE_CORE)
-        summary = json.loads((bench.scratch / "results" / "summary.json").read_text())
-        return result, summary["points"][0]
+        return result, bench.summary()["points"][0]
 
     def matrix_free() -> Result:
         command = [*ONE_CORE, str(bench.build / "tests" / "matrix_free_disc"), "5", str(step),
@@ -280,8 +351,9 @@ def work_precision(bench: Bench) -> None:
 
 
 def main() -> None:
-    parts = {"race": race, "rough": rough, "peers": peers, "steps": steps, "scaling": scaling,
-             "output": output, "memory": memory, "disc": disc, "work-precision": work_precision}
+    parts = {"research": research, "race": race, "calls": calls, "media": media, "rough": rough,
+             "peers": peers, "steps": steps, "scaling": scaling, "output": output,
+             "memory": memory, "disc": disc, "work-precision": work_precision}
     wanted = sys.argv[2:] or list(parts)[:-1]
     if len(sys.argv) < 2 or not set(wanted) <= set(parts):
         sys.exit(__doc__)

@@ -28,6 +28,7 @@ struct SolveOptions {
 
   std::string title = "trigwave";    ///< of the report
   std::vector<std::string> warnings; ///< about the parameters, to be kept with the results
+  bool defer_report = false;
 };
 
 /// A blow-up, a tolerance that was not met and an interruption are results, not exceptions: see

@@ -33,6 +33,7 @@ po::options_description describe_options() {
   add("no-mpi", "run alone, also as one of a launcher's several tasks");
   add("quiet", "print only warnings and errors");
   add("print-folder", "for scripts: begin the output with the results' folder");
+  add("defer-report", "leave report.html to a later call with --resume");
   add("markdown", "with `parameters`: print a reference page");
   add("help,h", "print this text");
   add("version", "print the version");
@@ -89,6 +90,8 @@ void take_option(const po::option &option, Arguments &arguments) {
     options.quiet = true;
   else if (key == "print-folder")
     arguments.prints_folder = true;
+  else if (key == "defer-report")
+    options.defer_report = true;
   else if (key == "markdown")
     arguments.markdown = true;
   else

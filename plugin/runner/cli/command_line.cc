@@ -5,6 +5,7 @@
 #include "platform/interruption.h"
 #include "platform/process_lifetime.h"
 #include "platform/threads.h"
+#include "platform/worker.h"
 #include "runner/cli/arguments.h"
 #include "runner/run/check.h"
 #include "runner/run/progress.h"
@@ -145,13 +146,11 @@ int carry_out(Arguments arguments) {
   return run_study(cases, directory, options, arguments.jobs, command == "compare");
 }
 
-} // namespace
-
-int run_command_line(int argc, char **argv) {
+int run_words(const std::vector<std::string> &words) {
   listen_for_interruption();
   ProcessLifetime lifetime;
   try {
-    const int code = carry_out(read_arguments_and_join_ranks({argv + 1, argv + argc}, lifetime));
+    const int code = carry_out(read_arguments_and_join_ranks(words, lifetime));
     if (!std::cout.flush() || std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
       throw Error("cannot write to standard output");
     return lifetime.end(code);
@@ -159,6 +158,16 @@ int run_command_line(int argc, char **argv) {
     std::cout.flush();
     return lifetime.fail(error);
   }
+}
+
+} // namespace
+
+int run_command_line(int argc, char **argv) {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (words != std::vector<std::string>{"--worker"})
+    return run_words(words);
+  serve_commands(run_words);
+  return 0;
 }
 
 } // namespace trigwave

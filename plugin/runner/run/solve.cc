@@ -211,7 +211,14 @@ private:
     if (record.is_at_end)
       solution = solution_of(simulation->layout(), simulation->observe().unknowns);
     progress.say(fmt::format("the run in {} has ended already", path.string()));
-    return outcome(summarize_and_warn());
+    Summary summary = summarize_and_warn();
+    if (the_case.output->report && !record.files.report.empty() && !options.defer_report &&
+        !options.communicator.any(directory.report().has_value()))
+      directory.write_report(*ResultFiles::report_at(record.files, *the_case.output, layout()),
+                             options.title,
+                             the_case.resolved_parameters(numerics()).tree().print_values_in_force(),
+                             summary, progress);
+    return outcome(std::move(summary));
   }
 
   void restore(Resumption &from) {
@@ -234,6 +241,15 @@ private:
                             simulation->stored_vectors());
   }
 
+  SnapshotLayout layout() const {
+    SnapshotLayout shape = simulation->layout();
+    if (record.files.snapshots > 0) { // the files keep the columns that they began with
+      shape.invariants.resize(record.invariants.size());
+      std::ranges::transform(record.invariants, shape.invariants.begin(), &InvariantHistory::name);
+    }
+    return shape;
+  }
+
   TimeLoop open_files() {
     const Parameters resolved = the_case.resolved_parameters(numerics());
     parameters = resolved.tree().print_values_in_force();
@@ -247,12 +263,7 @@ private:
     record.seconds.setup += watch.lap();
 
     directory.open_for_writing(parameters);
-    SnapshotLayout layout = simulation->layout();
-    if (record.files.snapshots > 0) { // the files keep the columns that they began with
-      layout.invariants.resize(record.invariants.size());
-      std::ranges::transform(record.invariants, layout.invariants.begin(), &InvariantHistory::name);
-    }
-    files = std::make_unique<ResultFiles>(path, *the_case.output, layout, parameters,
+    files = std::make_unique<ResultFiles>(path, *the_case.output, layout(), parameters,
                                           simulation->schedule().snapshots(), record.files);
     record.seconds.output += watch.lap();
     return {the_case, *simulation, *files, record, path, watch};
@@ -290,7 +301,7 @@ private:
     the_case.last_set_up = {};
     if (files) {
       files->close();
-      if (files->report() != nullptr)
+      if (files->report() != nullptr && !options.defer_report)
         directory.write_report(*files->report(), options.title, parameters, summary, progress);
     }
     summary.seconds.output += watch.lap();

@@ -212,10 +212,13 @@ private:
     const std::filesystem::path latex = directory->claim_document("study.tex");
     write_file(latex, table_as_latex(results));
     directory->seal(latex);
-    const std::filesystem::path report = directory->claim_document("report.html");
-    if (const auto missing = write_study_report(report, results, overlay))
-      fmt::print(stderr, "note: {}\n", *missing);
-    directory->seal(report);
+    std::filesystem::path report = "deferred";
+    if (!options.defer_report) {
+      report = directory->claim_document("report.html");
+      if (const auto missing = write_study_report(report, results, overlay))
+        fmt::print(stderr, "note: {}\n", *missing);
+      directory->seal(report);
+    }
     fmt::print("{}table   {}\n        {}\nreport  {}\n{}", table_as_text(results), table.string(),
                latex.string(), report.string(), failures_in_words(results));
   }

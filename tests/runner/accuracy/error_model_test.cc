@@ -45,45 +45,49 @@ TEST(Decay, TakesRoundOffForNoRoughness) {
   EXPECT_FALSE(decay.is_algebraic());
 }
 
-/// A line whose sign in space is 1/cells^order.
-Signs run_on(double cells, double order, double in_time = 1e-12) {
-  return {{{std::pow(cells, -order), order, 0}}, {cells, 1, 1}, in_time, 8, true, 1, cells * cells};
+/// A line whose indicator in space is 1/cells^order.
+Indicators run_on(double cells, double order, double in_time = 0) {
+  return {.in_space = {{std::pow(cells, -order), order, 0}},
+          .cells = {cells, 1, 1},
+          .in_time = in_time,
+          .time_order = 8,
+          .steps = cells,
+          .size = 1,
+          .work = cells * cells};
 }
 
 TEST(ErrorModel, MeasuresTheOrderAndPricesATolerance) {
   ErrorModel model;
-  // The signs promise the second order, but the errors are 3/cells.
-  model.calibrate(run_on(100, 2), 3e-2);
-  EXPECT_FALSE(model.measured_order(run_on(200, 2)));
-  EXPECT_LE(model.next(run_on(200, 2), 1e-9).points[0], 8);
-  model.calibrate(run_on(200, 2), 1.5e-2);
-  const Signs run = run_on(200, 2);
-  EXPECT_NEAR(model.measured_order(run).value(), 1, 1e-6);
-  EXPECT_TRUE(model.converges_slowly(run));
+  // The indicators promise the second order, but the errors are 3/cells.
+  const Indicators run = run_on(200, 2);
+  model.calibrate(run, 1.5e-2);
+  EXPECT_FALSE(model.pace);
+  model.measure_pace(run_on(100, 2), run, 0.5);
+  EXPECT_NEAR(model.pace.value(), 0.5, 1e-6);
+  EXPECT_NEAR(model.contraction(run, run_on(400, 2)), 0.5, 1e-6);
 
   const Refinement needed = model.needed(run, 1e-4);
-  EXPECT_NEAR(200 * needed.points[0], 3 / (ErrorModel::aimed_share * 1e-4), 100);
-  EXPECT_NEAR(ErrorModel::work(run, needed), std::pow(200 * needed.points[0], 2), 1);
-  const double offered = model.tolerance_within(run, 1e8);
-  EXPECT_LE(ErrorModel::work(run, model.needed(run, offered)), 1e8);
-  EXPECT_GT(ErrorModel::work(run, model.needed(run, offered / 10)), 1e8);
+  EXPECT_NEAR(200 * needed.points[0], 3 / 1e-4, 100);
+  EXPECT_NEAR(needed.work(run), std::pow(200 * needed.points[0], 2), 1);
 }
 
 TEST(ErrorModel, RefinesWhatHoldsTheErrorAndChecksTheRest) {
   ErrorModel model;
-  const Signs run = run_on(1000, 6, 1e-6);
+  const Indicators run = run_on(1000, 6, 1e-6);
   model.calibrate(run, 2.56e-4, 1e-18);
-  const Refinement next = model.next(run, 1e-5);
-  EXPECT_NEAR(next.steps, 2, 1e-6);
-  EXPECT_NEAR(next.points[0], 1.08, 1e-9);
-  EXPECT_EQ(model.next(run, 1e-5, {.points = false}).points[0], 1);
-  EXPECT_EQ(model.next(run, 1e-5, {.steps = false}).steps, 1);
+  const Refinement needed = model.needed(run, 1e-6, {.points = false});
+  EXPECT_NEAR(needed.steps, 2, 1e-6);
+  EXPECT_EQ(needed.points[0], 1);
+  EXPECT_EQ(model.needed(run, 1e-6).points[0], 1);
+  EXPECT_EQ(model.needed(run, 1e-6, {.steps = false}).steps, 1);
+  EXPECT_GT(model.check(run).points[0], 1.05);
+  EXPECT_LE(std::pow(model.check(run).steps, -8), 0.1251);
 }
 
-TEST(ErrorModel, CountsOnNoMoreThanADigitFromAFinerRun) {
+TEST(ErrorModel, CountsOnLessThanADigitFromAFinerRun) {
   const ErrorModel model;
   EXPECT_NEAR(model.contraction(run_on(100, 2), run_on(200, 2)), 0.25, 1e-6);
-  EXPECT_EQ(model.contraction(run_on(100, 2), run_on(10000, 2)), 0.1);
+  EXPECT_EQ(model.contraction(run_on(100, 2), run_on(10000, 2)), 0.125);
   EXPECT_EQ(model.contraction(run_on(100, 1), run_on(101, 1)), 0.75);
 }
 

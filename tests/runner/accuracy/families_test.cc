@@ -213,6 +213,82 @@ TEST_F(Family, AnyDamping) {
   });
 }
 
+TEST_F(Family, ComplexAndDispersiveSolitons) {
+  for_seeds(12, [&](int seed) {
+    const double a = uniform(0.7, 2), v = uniform(-1, 1), end = uniform(1, 6);
+    const std::string u =
+        seed % 2 == 0
+            ? fmt::format("psi = {0}*sech({0}*(x - {1}*t))*exp(i*({1}*x + {2}*t))", a, v,
+                          (a * a - v * v) / 2)
+            : fmt::format("u = {0}*sech({1}*(x + 8 - {2}*t))^2", a * a / 2, a / 2, a * a);
+    holds(with(typed(seed % 2 == 0 ? "i*psi_t = -psi_xx/2 - abs(psi)^2*psi"
+                                   : "u_t + 6*u*u_x + u_xxx = 0",
+                     u, end),
+               {{"Domain/Lower", "-50"},
+                {"Domain/Upper", "50"},
+                {"Output/Interval", any_interval(end)},
+                {"Accuracy/Effort", "1"},
+                {"Accuracy/Exact solution", u},
+                {"Accuracy/Tolerance", text(power_of_ten(-8, -3))}}),
+          true);
+  });
+}
+
+TEST_F(Family, TwoDimensions) {
+  for_seeds(8, [&](int seed) {
+    const double a = uniform(0.5, 1.5), w = uniform(0.5, 2), end = uniform(1, 4);
+    Values values{{"Dimension", "2"},
+                  {"Output/Interval", text(end / (1 + seed % 5))},
+                  {"Accuracy/Effort", "1"},
+                  {"Accuracy/Tolerance", text(power_of_ten(-7, -3))}};
+    if (seed % 2 == 0) { // a coherent state swings in its trap
+      const std::string psi = fmt::format(
+          "psi = exp(-((x - {0}*cos(t))^2 + y^2)/2 - i*({0}*x*sin(t) - {0}^2*sin(2*t)/4 + t))", a);
+      values = with(typed("i*psi_t = -laplace(psi)/2 + (x^2 + y^2)/2*psi", psi, end),
+                    with(values, {{"Domain/Lower", "-9"},
+                                  {"Domain/Upper", "9"},
+                                  {"Accuracy/Exact solution", psi}}));
+    } else {
+      values = with(typed("u_tt = laplace(u) - sin(u)", "", end), values);
+      std::erase_if(values, [](const auto &entry) { return entry.first.starts_with("Initial"); });
+      values["Accuracy/Manufactured solution"] =
+          fmt::format("u = exp({}*cos(x - {}*t)*sin(y + t))", a, w);
+    }
+    holds(values, true);
+  });
+}
+
+TEST_F(Family, AThinPulseOnAWideWave) {
+  for_seeds(8, [&](int /*seed*/) {
+    const double end = uniform(0.2, 1);
+    const std::string u = fmt::format("u = sin(x - t) + {}*exp(-((x - {} - t)/{})^2)",
+                                      power_of_ten(-3, 0), uniform(-2, 1), power_of_ten(-3.3, -2));
+    holds(with(typed("u_tt = u_xx", u + "; u_t = dt(u)", end),
+               {{"Output/Interval", text(end / 3)},
+                {"Accuracy/Effort", "1"},
+                {"Accuracy/Exact solution", u},
+                {"Accuracy/Tolerance", text(power_of_ten(-8, -4))}}),
+          true);
+  });
+}
+
+// Akhmediev's breather returns to a plane wave, on which round-off grows as exp(t).
+TEST_F(Family, AnUnstableBackground) {
+  int met = 0;
+  const std::string psi =
+      "psi = (1 + (cosh(t) + i*sinh(t))/(cos(sqrt(2)*x)/sqrt(2) - cosh(t)))*exp(i*t)";
+  for_seeds(8, [&](int seed) {
+    met += holds(with(typed("i*psi_t = -psi_xx/2 - abs(psi)^2*psi", psi, 2 + 2.5 * (seed % 8)),
+                      {{"Domain/Lower", "-pi/sqrt(2)"},
+                       {"Domain/Upper", "pi/sqrt(2)"},
+                       {"Time stepping/Start time", text(uniform(-5, -1))},
+                       {"Accuracy/Exact solution", psi},
+                       {"Accuracy/Tolerance", text(power_of_ten(-6, -3))}}),
+                 false);
+  });
+  EXPECT_GE(met, 5);
+}
+
 TEST(Auto, GivesEachDirectionItsOwnPoints) {
   const std::string u = "exp(8*cos(x - t))*1e-3 + cos(y)*cos(t)";
   const Searched found =
