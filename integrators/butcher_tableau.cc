@@ -122,10 +122,10 @@ double ButcherTableau::step_limit(double omega, double kappa, double gamma) cons
   const std::vector<std::complex<double>> modes = eigenvalues(omega, kappa, gamma);
   double stable = 0;
   double unstable = 2 * most_stages / fastest;
-  while (unstable - stable > 1e-9 * unstable) {
+  while (unstable - stable > 1e-6 * unstable) {
     const double step = (stable + unstable) / 2;
     const bool grows = std::ranges::any_of(modes, [&](std::complex<double> lambda) {
-      return !(std::abs(amplification(*this, step * lambda)) <= 1 + unnoticed_growth);
+      return !(std::norm(amplification(*this, step * lambda)) <= 1 + 2 * unnoticed_growth);
     });
     (grows ? unstable : stable) = step;
   }

@@ -37,8 +37,9 @@ public:
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 
   double step_limit(const System &equations) const override {
+    const double of_forces = equations.waves().empty() ? equations.force_rate() : 0;
     return tableau.step_limit(equations.largest_frequency(),
-                              equations.largest_transport_frequency(),
+                              equations.largest_transport_frequency() + of_forces,
                               equations.largest_damping() + equations.largest_dissipation());
   }
 

@@ -62,7 +62,7 @@ public:
   double step_limit(const System &equations) const override { return 0.2 / slow_rate(equations); }
 
   bool may_skip_periods(const System &equations) const override {
-    const double m = std::sqrt(equations.waves().at(0).mass_squared);
+    const double m = mass_of(equations);
     return m > separation * slow_rate(equations) && equations.largest_frequency() < 3 * m;
   }
 
@@ -98,16 +98,19 @@ private:
   /// Writes the factors of W_n and of F_n at each level, for L_n and 1/Ω.
   using Weights = std::function<void(Complex l, double inverse, std::span<Complex> factors)>;
 
+  static double mass_of(const System &equations) {
+    return equations.waves().empty() ? 0 : std::sqrt(std::abs(equations.waves()[0].mass_squared));
+  }
+
   static double slow_rate(const System &equations) {
-    const double rate = equations.force_rate();
-    const double m = std::sqrt(std::abs(equations.waves().at(0).mass_squared));
+    const double rate = equations.force_rate(), m = mass_of(equations);
     return equations.reads_velocities() ? rate : rate * std::min(1.0, rate / (2 * m));
   }
 
   void set_up() override;
   Matrix matrix_of(std::size_t field, int n, int levels, const Weights &weights) const;
   void apply(const OperatorMatrix &matrix, const Field &field, int n, int levels, Vectors &to) const;
-  void sum_harmonics(std::size_t field, const Vectors &harmonics, double phase, State &to,
+  void sum_harmonics(std::size_t field, const Vectors &harmonics, Complex turn, State &to,
                      bool with_velocity) const;
   void evaluate(double t, Vectors Field::*harmonics);
   void advance(double t);
@@ -124,7 +127,7 @@ private:
 };
 
 void TwoScale::set_up() {
-  mass = std::sqrt(system().waves()[0].mass_squared);
+  mass = mass_of(system());
   at_phase = system().make_state();
   forces = system().make_forces();
   fields = std::vector<Field>(state().u.size());
@@ -184,9 +187,8 @@ void TwoScale::apply(const OperatorMatrix &matrix, const Field &field, int n, in
 }
 
 /// u = Re w and v = −Ω Im w.
-void TwoScale::sum_harmonics(std::size_t field, const Vectors &harmonics, double phase, State &to,
+void TwoScale::sum_harmonics(std::size_t field, const Vectors &harmonics, Complex turn, State &to,
                              bool with_velocity) const {
-  const Complex turn = std::polar(1.0, phase);
   for (const bool is_velocity : {false, true}) {
     if (is_velocity && !with_velocity)
       return;
@@ -207,23 +209,27 @@ void TwoScale::sum_harmonics(std::size_t field, const Vectors &harmonics, double
                                    std::array{to.v[field].data()});
 }
 
-/// Writes the newest level of the forces.
+/// Writes the newest level of the forces. One of the phases is the true one: so the sum of the
+/// harmonics obeys the true equation, and short steps converge even if the phases are too few.
 void TwoScale::evaluate(double t, Vectors Field::*harmonics) {
   const double spacing = 2 * std::numbers::pi / phases;
+  const Complex now = std::polar(1.0, mass * t);
   std::array<Complex, 64> turns;
   for (int p = 0; p < phases; ++p) {
     turns[p] = std::polar(1.0 / phases, -p * spacing);
     for (std::size_t k = 0; k < fields.size(); ++k)
-      sum_harmonics(k, fields[k].*harmonics, p * spacing, at_phase, system().reads_velocities());
+      sum_harmonics(k, fields[k].*harmonics, now * std::polar(1.0, p * spacing), at_phase, system().reads_velocities());
     system().evaluate(t, at_phase, forces);
     for (std::size_t k = 0; k < fields.size(); ++k)
       fields[k].at_phases[p].swap(forces.wave[k]);
   }
   for (Field &field : fields)
     for (int part = 0; part < phases; ++part) {
+      const int n = (part + 1) / 2;
+      const Complex shift = std::pow(std::conj(now), n);
       WeightedSum sum;
       for (int p = 0; p < phases; ++p) {
-        const Complex turn = turns[(part + 1) / 2 * p % phases];
+        const Complex turn = shift * turns[n * p % phases];
         sum.add(part > 0 && part % 2 == 0 ? turn.imag() : turn.real(), field.at_phases[p].data());
       }
       sum.write(field.forces[0][part]);
@@ -244,7 +250,7 @@ void TwoScale::advance(double t) {
 
 void TwoScale::write_state(double t) {
   for (std::size_t k = 0; k < fields.size(); ++k)
-    sum_harmonics(k, fields[k].harmonics, mass * t, state(), true);
+    sum_harmonics(k, fields[k].harmonics, std::polar(1.0, mass * t), state(), true);
 }
 
 /// `solution` holds the two parts of each w. Without preparations, W_1 gets all of it.

@@ -6,6 +6,8 @@
 #include <trigwave/sides.h>
 
 #include <algorithm>
+#include <bit>
+#include <numbers>
 
 namespace trigwave {
 namespace {
@@ -14,6 +16,30 @@ using InputRoom = boost::container::small_vector<const double *, 32>;
 
 void set_to_zero(Vector &vector) {
   parallel_vectorized_for(vector.size(), [to = vector.data()](auto i) { to[i] = 0; });
+}
+
+/// The cosine and the sine, by their series within a quarter turn of a multiple of π. The library's
+/// vector functions take three times as long.
+std::pair<double, double> turned_by(double angle) {
+  constexpr double whole = 0x1.8p52; // a sum with it is rounded to a whole number
+  const double shifted = angle * std::numbers::inv_pi + whole, turns = shifted - whole;
+  const double rest = (angle - turns * 0x1.921fb54p1) - turns * 0x1.10b4611a62633p-29;
+  const double squared = rest * rest;
+  static constexpr auto factors = [] {
+    std::array<double, 22> all{1, 1};
+    for (std::size_t n = 2; n < all.size(); ++n)
+      all[n] = -all[n - 2] / static_cast<double>(n * (n - 1));
+    return all;
+  }();
+  double cosine = factors[20], sine = factors[21];
+#pragma GCC unroll 10
+  for (std::size_t n = 20; n > 0; n -= 2) {
+    cosine = cosine * squared + factors[n - 2];
+    sine = sine * squared + factors[n - 1];
+  }
+  const auto sign = std::bit_cast<double>(std::bit_cast<std::uint64_t>(shifted) << 63 |
+                                          std::bit_cast<std::uint64_t>(1.0));
+  return {sign * cosine, sign * rest * sine};
 }
 
 } // namespace
@@ -120,6 +146,10 @@ void Evaluator::load(double t, Unknowns unknowns, std::size_t begin, std::size_t
     if (operand == nullptr && space.coefficients_are_values() && !has_harmonic_part &&
         has_one_laplacian)
       continue;
+    if (!form.only_turns_phases && std::ranges::count(form.unread_fields, i) > 0) {
+      inputs[i] = arrays[i].data();
+      continue;
+    }
     if (operand != nullptr && operand->multiplier.constant() != 1) {
       derivatives[i - fields].apply(*coefficients, spare);
       coefficients = &spare;
@@ -170,7 +200,7 @@ void Evaluator::compute(std::size_t stage, double t, Forces &forces, Use use) {
     for (double *&target : direct)
       target += at.first;
     const Outputs results =
-        is_direct ? Outputs(direct.data(), count) : batch_arrays(count + 1); // one is for `use`
+        is_direct ? Outputs(direct.data(), count) : batch_arrays(count);
     run(at, results.first(count));
     if (MissingValue::is_suspected())
       for (const Route &route : own)
@@ -282,16 +312,13 @@ bool Evaluator::turn_phases(double t, double duration, State &state, Forces &for
       if (own[j].field < waves)
         continue;
       const double *re = at.r[own[j].field - waves], *im = at.r[own[j].field - waves + 1];
-      double *to_re = results[j], *to_im = results[++j], *angle = results.back();
+      double *to_re = results[j], *to_im = results[++j];
       at.for_each([=](auto i) {
-        angle[i] = duration * (re[i] * to_im[i] - im[i] * to_re[i]) /
-                   (re[i] * re[i] + im[i] * im[i] + 1e-300);
-        to_re[i] = std::cos(angle[i]);
-      });
-      at.for_each([=](auto i) {
-        const double cosine = to_re[i], sine = std::sin(angle[i]);
-        to_re[i] = cosine * re[i] - sine * im[i];
+        const auto [cosine, sine] = turned_by(duration * (re[i] * to_im[i] - im[i] * to_re[i]) /
+                                              (re[i] * re[i] + im[i] * im[i] + 1e-300));
+        const double real = cosine * re[i] - sine * im[i];
         to_im[i] = cosine * im[i] + sine * re[i];
+        to_re[i] = real;
       });
     }
   });

@@ -45,6 +45,7 @@ struct Form {
   /// first stages, which make up G.
   std::optional<std::size_t> leading_stages;
 
+  std::vector<std::size_t> unread_fields; ///< whose own values no stage needs
   bool only_turns_phases = false; ///< see GeneralForm
 
   /// Whether these formulas show all that the terms, γ and the media do in x and t.

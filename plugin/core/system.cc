@@ -93,7 +93,7 @@ public:
         const Rates own = largest_rates(block, space.of_field(block.fields[0]));
         for (const std::size_t field : block.fields) {
           Rates &all = (*rates)[field < form.waves.size() ? 0 : 1];
-          all = {std::max(all.frequency, own.frequency), std::max(all.decay, own.decay)};
+          all = {std::max(all.frequency, own.frequency), std::max(all.decay, own.decay), std::max(all.growth, own.growth)};
         }
       }
     }
@@ -237,6 +237,13 @@ double System::largest_transport_frequency() const {
 
 double System::largest_dissipation() const {
   return std::ranges::max(implementation->linear_rates(), {}, &Rates::decay).decay;
+}
+
+double System::largest_growth() const {
+  double growth = 0;
+  for (std::size_t k = 0; k < implementation->form.fields(); ++k)
+    growth = std::max(growth, -constant_damping(k));
+  return growth + std::ranges::max(implementation->linear_rates(), {}, &Rates::growth).growth;
 }
 
 bool System::is_damped(std::size_t field) const { return implementation->damping.acts_on(field); }

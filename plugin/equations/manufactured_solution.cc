@@ -144,6 +144,7 @@ void ManufacturedSolution::offset_layers(FormProblem &problem, const Domain &dom
       const Sample exact(solution, at);
       at.for_each([&](auto i) { result[0][i] = rates[k][i] * (is_wave ? exact.u_t : exact.u)[i]; });
     };
+    form.unread_fields.clear();
     const bool leads = !is_wave && form.leading_stages;
     form.stages.insert(leads ? form.stages.begin() : form.stages.end(), {kernel, {{k}}});
     form.leading_stages = leads ? *form.leading_stages + 1 : form.leading_stages;

@@ -143,6 +143,13 @@ void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, Form &f
     }
   }
   form.is_typed = true;
+  for (const auto &[name, operand] : symbols.variables)
+    if ((operand.source == Source::u || operand.source == Source::r) &&
+        std::ranges::none_of(formulas, [&, &field = name](const Expression &formula) {
+          return std::ranges::count(names_in(formula), field) > 0;
+        }))
+      form.unread_fields.push_back(operand.index +
+                                   (operand.source == Source::r ? form.waves.size() : 0));
   if (read(Source::x) || read(Source::t))
     for (const Expression &formula : formulas)
       form.typed_terms.emplace_back(std::vector<Assignment>{{0, formula}}, symbols);

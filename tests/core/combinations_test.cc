@@ -55,7 +55,7 @@ TEST(Combinations, AreRightOrRefusedByName) {
         const double before = std::exchange(
             error, result.summary.error.value() /
                        largest_magnitude(result.history.snapshots[0].unknowns[0]));
-        ASSERT_TRUE(error < 2e-4 || error < before / 5) << error << " after " << before;
+        ASSERT_TRUE(error < 2e-4 || error < before / (result.summary.order > 1 ? 5 : 2.5)) << error << " after " << before;
       }
     } catch (const InputError &error) {
       EXPECT_THAT(error.cause(),

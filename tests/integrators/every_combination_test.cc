@@ -143,9 +143,10 @@ void expect_declared_order(const Variant &scheme, System &system, const Vector &
   const auto solve = [&](int steps) {
     return Trial(scheme, system, duration / steps).start().advance(steps).solution();
   };
-  Vector last = solve(16);
+  const int fewest = make_plugin<Integrator>(scheme)->cost().reach > 10 ? 2 : 16;
+  Vector last = solve(fewest);
   std::vector<double> changes;
-  for (int steps = 32; steps <= 1024; steps *= 2) {
+  for (int steps = 2 * fewest; steps <= 1024; steps *= 2) {
     const Vector next = solve(steps);
     if (largest_difference(next, last) < 2e-12)
       break;

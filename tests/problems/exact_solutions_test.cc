@@ -75,13 +75,19 @@ bool is_stable(const Values &values) {
 TEST_P(ExactSolution, IsApproachedAtTheOrderOfEachScheme) {
   for (const Values &scheme : integrators_for(physics, 4)) { // a higher order reaches round-off
     const std::string &name = scheme.at("Time stepping/Name");
-    const Values values = with(with(physics, scheme), numerics("1024", name, 0.02));
+    const auto integrator =
+        Case(make_parameters(with(physics, scheme))).make_integrator({.integrator = name});
+    if (integrator->order() > 4)
+      continue;
+    const double step = integrator->cost().reach > 4 ? 0.25 : 0.02;
+    const Values values =
+        with(with(physics, scheme), with(numerics("1024", name, step), {{"Output/Interval", "2.5"}}));
     Experiment coarse(values);
     if (is_general && !is_stable(values))
       continue; // dispersion asks for far shorter steps; tests/equations has its order
     const double ratio = coarse.finish().error.value() /
-                         solve(with(values, numerics("1024", name, 0.01))).error.value();
-    EXPECT_NEAR(std::log2(ratio), coarse.the_case.make_integrator(coarse.numerics)->order(), 0.3)
+                         solve(with(values, numerics("1024", name, step / 2))).error.value();
+    EXPECT_NEAR(std::log2(ratio), integrator->order(), 0.3)
         << name;
   }
 }

@@ -131,7 +131,7 @@ TEST(Quantities, RefuseWhatHasNoMeaning) {
       {"q = integrl(u)", "mean \"integral\""}, {"q = p; p = 1", "unknown name \"p\""},
       {"u_x = 1", "a field or a derivative"},  {"time = 1", "cannot be the name"},
       {"q = max(u)", "write maximum"},         {"q = u(0)", "Probes"},
-      {"q = mean(grad(u))", "a vector"},       {"q = 2k", "2*k"},
+      {"q = mean(grad(u))", "a vector"},       {"q = 2k", "write products"},
       {"q = 1; q = 2", "defined already"},     {"q = at_maximum(u)", "two arguments"}};
   for (const auto &entry : wrong)
     EXPECT_TRUE(says(refusal([&] { field(entry.first); }), {"Output/Quantities", entry.second}));

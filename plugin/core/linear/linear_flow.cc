@@ -5,6 +5,7 @@
 
 #include <trigwave/exponential_weights.h>
 #include <trigwave/linear_flow.h>
+#include <trigwave/trigonometric.h>
 
 #include <boost/container/static_vector.hpp>
 
@@ -119,23 +120,52 @@ constexpr std::size_t series_terms = 28;
 /// One number for each function.
 using Lanes = std::array<double, 16>;
 
-/// Σ series[j] (m + N)ʲ = a + bN by Horner's rule, for all functions at once.
-TRIGWAVE_VECTORIZED void sum_series(std::span<const Lanes> series, Complex m, Complex delta_squared,
-                                    std::array<Lanes, 4> &parts) {
-  Lanes a_re{}, a_im{}, b_re{}, b_im{};
+/// Σ series[j] (m + N)ʲ = a + bN by Horner's rule, for `count` functions at once.
+template <std::size_t count>
+static TRIGWAVE_VECTORIZED void sum_series(std::span<const Lanes> series, Complex m,
+                                           Complex delta_squared, std::array<Lanes, 4> &parts) {
+  std::array<double, count> a_re{}, a_im{}, b_re{}, b_im{};
   const double m_re = m.real(), m_im = m.imag();
   const double d_re = delta_squared.real(), d_im = delta_squared.imag();
-  for (std::size_t j = series.size(); j-- > 0;)
+  const auto horner = [&](auto step) {
+    for (std::size_t j = series.size(); j-- > 0;)
 #pragma omp simd
-    for (std::size_t f = 0; f < a_re.size(); ++f) {
-      const double p = a_re[f], q = a_im[f], r = b_re[f], s = b_im[f];
-      a_re[f] = (series[j][f] + d_re * r - d_im * s) + (m_re * p - m_im * q);
+      for (std::size_t f = 0; f < count; ++f)
+        step(f, series[j][f], a_re[f], a_im[f], b_re[f], b_im[f]);
+  };
+  if (m_im == 0 && d_im == 0)
+    horner([&](auto f, double term, double p, double, double r, double) {
+      a_re[f] = (term + d_re * r) + m_re * p;
+      b_re[f] = p + m_re * r;
+    });
+  else
+    horner([&](auto f, double term, double p, double q, double r, double s) {
+      a_re[f] = (term + d_re * r - d_im * s) + (m_re * p - m_im * q);
       a_im[f] = (d_re * s + d_im * r) + (m_re * q + m_im * p);
       b_re[f] = p + m_re * r - m_im * s;
       b_im[f] = q + m_re * s + m_im * r;
-    }
-  parts = {a_re, a_im, b_re, b_im};
+    });
+  for (std::size_t f = 0; f < count; ++f)
+    std::tie(parts[0][f], parts[1][f], parts[2][f], parts[3][f]) =
+        std::tie(a_re[f], a_im[f], b_re[f], b_im[f]);
 }
+
+/// The Taylor coefficients of φ_k, and those of exp times φ_k.
+struct Taylor {
+  std::array<std::array<long double, LinearFlow::most_functions>, series_terms> now{}, earlier{};
+
+  Taylor() {
+    std::array<long double, series_terms + LinearFlow::most_functions> inverse_factorials{1};
+    for (std::size_t n = 1; n < inverse_factorials.size(); ++n)
+      inverse_factorials[n] = inverse_factorials[n - 1] / n;
+    for (std::size_t j = 0; j < series_terms; ++j)
+      for (std::size_t k = 0; k < LinearFlow::most_functions; ++k) {
+        now[j][k] = inverse_factorials[j + k];
+        for (std::size_t i = 0; i <= j; ++i)
+          earlier[j][k] += inverse_factorials[j - i] * inverse_factorials[i + k];
+      }
+  }
+};
 
 /// exp(Z) and then the weights.
 class StepFunctions {
@@ -146,18 +176,13 @@ public:
         if (weight.now[k] != 0 || weight.earlier[k] != 0)
           count = std::max(count, k + 1);
 
-    std::array<long double, series_terms + LinearFlow::most_functions> inverse_factorials{1};
-    for (std::size_t n = 1; n < inverse_factorials.size(); ++n)
-      inverse_factorials[n] = inverse_factorials[n - 1] / n;
+    static const Taylor taylor;
     for (std::size_t j = 0; j < series_terms; ++j) {
-      series[j][0] = inverse_factorials[j];
+      series[j][0] = taylor.now[j][0];
       for (std::size_t w = 0; w < weights.size(); ++w) {
         long double sum = 0;
-        for (std::size_t k = 0; k < count; ++k) {
-          sum += weights[w].now[k] * inverse_factorials[j + k];
-          for (std::size_t i = 0; i <= j && weights[w].earlier[k] != 0; ++i)
-            sum += weights[w].earlier[k] * inverse_factorials[j - i] * inverse_factorials[i + k];
-        }
+        for (std::size_t k = 0; k < count; ++k)
+          sum += weights[w].now[k] * taylor.now[j][k] + weights[w].earlier[k] * taylor.earlier[j][k];
         series[j].at(1 + w) = sum;
       }
     }
@@ -188,11 +213,13 @@ private:
         for (std::size_t j = 0; j < n; ++j)
           take(f, i, j, (i == j ? a : 0) + times(b, rest[i * n + j]));
     };
+    if (weights.empty() && mean == 0.0 && delta_squared.imag() == 0) // an oscillator
+      return take_function(0, cos_root(-delta_squared.real()), sinc_root(-delta_squared.real()));
     if (const double radius =
             std::sqrt(std::norm(mean)) + std::sqrt(std::sqrt(std::norm(delta_squared)));
         radius <= series_radius) {
       std::array<Lanes, 4> parts;
-      sum_series(std::span(series).first(radius < 0.1   ? 13
+      (weights.size() < 4 ? sum_series<4> : weights.size() < 12 ? sum_series<12> : sum_series<16>)(std::span(series).first(radius < 0.1   ? 13
                                          : radius < 0.5 ? 19
                                                         : series_terms),
                  mean, delta_squared, parts);

@@ -124,7 +124,8 @@ void require_well_posed(const LinearBlock &block, const std::vector<std::string>
 /// The first operator that tells left from right, and where it stands.
 std::optional<std::string> odd_operator(const Form &form, const std::vector<std::string> &names) {
   const auto in_words = [&](const Multiplier &multiplier, const char *place, std::size_t k) {
-    return fmt::format("{} {} {}", multiplier.text(), place, names.empty() ? "" : names[k]);
+    return fmt::format("{} {} {}", multiplier.text(), place,
+                       names.empty() ? "" : (k < form.waves.size() ? "" : "the transport field ") + names[k]);
   };
   for (const auto &[field, operand] : form.linear_terms())
     if (!operand.multiplier.is_even())
@@ -224,11 +225,14 @@ Rates largest_rates(const LinearBlock &block, const Discretization &space) {
       growth = std::max(growth, rate.real());
       decay = std::max(decay, -rate.real());
     }
+    rates.growth = std::max(rates.growth, growth);
     if (decay > 1.001 * growth)
       rates.decay = std::max(rates.decay, decay);
   });
   if (rates.decay < 1e-7 * rates.frequency)
     rates.decay = 0;
+  if (rates.growth < 1e-7 * rates.frequency)
+    rates.growth = 0;
   return rates;
 }
 

@@ -37,7 +37,7 @@ void require_solvable(const Form &form, const std::vector<std::string> &names, b
 
 /// How fast the solutions of a block can change on a grid.
 struct Rates {
-  double frequency = 0, decay = 0;
+  double frequency = 0, decay = 0, growth = 0;
 };
 Rates largest_rates(const LinearBlock &block, const Discretization &space);
 

@@ -107,10 +107,12 @@ void multiply(const Stretch &stretch) {
 
 using Kernel = void (*)(const Stretch &);
 
-/// The shapes of the Gautschi step are unrolled, and those of Adams at the orders that auto takes.
+/// The shapes of a flow and of the Gautschi step are unrolled, and those of Adams at the orders that auto takes.
 template <Arithmetic arithmetic> Kernel kernel_for(int rows, int columns) {
   constexpr bool is_transport = arithmetic == Arithmetic::complex_weights;
   constexpr int step_rows = is_transport ? 1 : 2;
+  if (rows == columns && rows <= 2)
+    return rows == 1 ? multiply<arithmetic, 1, 1> : multiply<arithmetic, 2, 2>;
   if (rows == step_rows && columns == step_rows + 1)
     return multiply<arithmetic, step_rows, step_rows + 1>;
   if (rows == step_rows && columns == step_rows + 8)
@@ -184,15 +186,15 @@ public:
   void apply(Inputs in, Outputs out) const override {
     // All fields use a piece of the table while it is in the cache. A long row comes from the
     // memory, which delivers long pieces faster.
-    const std::size_t piece = row_length < 4096 ? 128 : 2048;
+    const std::size_t piece = row_length < 4096 && std::ssize(out) > rows ? 128 : 2048;
     const std::size_t pieces = (row_length + piece - 1) / piece;
     // Every other pass goes backwards, and so begins with what the last one has left in the cache.
     goes_backwards = !goes_backwards;
     parallel_for(table_rows.size() * pieces, 1, [&](std::size_t begin, std::size_t end) {
       for (std::size_t turn = begin; turn < end; ++turn) {
         const std::size_t i = goes_backwards ? begin + end - 1 - turn : turn;
-        const std::size_t row = row_order[i / pieces];
-        const std::size_t first = i % pieces * piece;
+        const std::size_t row = row_order[pieces == 1 ? i : i / pieces];
+        const std::size_t first = pieces == 1 ? 0 : i % pieces * piece;
         const std::size_t count = std::min(piece, row_length - first);
         for (std::size_t field = 0; field * rows < out.size(); ++field) {
           kernel({&table[table_rows[row] + first / group * group_size], &in[field * columns],

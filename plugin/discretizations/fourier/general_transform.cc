@@ -1,6 +1,6 @@
 // A transform in two stages: each plane of the slab while it is in the cache, then the first
 // direction, for which the ranks trade their planes for a share of the second direction's modes.
-// A grid in one dimension is a single plane.
+// A grid in one dimension is a single plane, and so is a small periodic one in two on one core.
 //
 // FFTW's own multi-dimensional and MPI transforms do the same with more passes over the memory:
 // they want padded rows, destroy their input, and reorder it on both sides of the exchange.
@@ -25,15 +25,20 @@ fftw_r2r_kind real_kind(const Axis &axis, int sign) {
   return axis.boundary == Boundary::neumann ? FFTW_REDFT00 : FFTW_RODFT00;
 }
 
+bool is_small_plane(const Grid &grid) {
+  return grid.dimension() == 2 && grid.is_periodic() && grid.axes[1].size() % 2 == 0 &&
+         grid.global_size() <= 1 << 19 && grid.communicator.size() == 1 && thread_count() == 1;
+}
+
 class GeneralTransform final : public Transform {
 public:
   explicit GeneralTransform(const Grid &points)
-      : grid(points), is_complex(grid.is_periodic()), is_line(grid.dimension() == 1),
-        plane_axes(std::span(grid.axes).subspan(is_line ? 0 : 1)),
-        plane_size(is_line ? grid.global_size() : grid.plane_size()) {
+      : grid(points), is_complex(grid.is_periodic()), is_single(grid.dimension() == 1 || is_small_plane(grid)),
+        plane_axes(std::span(grid.axes).subspan(is_single ? 0 : 1)),
+        plane_size(is_single ? grid.global_size() : grid.plane_size()) {
     for (const Axis &axis : grid.axes)
       layout.scale /= axis.is_periodic() ? axis.size() : 2 * (axis.size() - 1);
-    if (!is_line) {
+    if (!is_single) {
       const std::size_t wall = wall_points(grid.axes[0]);
       const std::size_t first = std::max(grid.first_plane, wall);
       const std::size_t end = std::min(grid.first_plane + grid.planes, grid.axes[0].size() - wall);
@@ -46,20 +51,20 @@ public:
     is_staged = plane_size % 2 != 0 || std::ranges::any_of(plane_axes, wall_points);
     if (const std::size_t row = plane_axes.back().size(); is_complex && row % 2 == 0)
       even_plane.emplace(plane_size / row, row);
-    buffers.assign(is_line ? 1 : thread_count(),
+    buffers.assign(is_single ? 1 : thread_count(),
                    {Vector(is_staged ? plane_size : 0), Vector(starts.back()),
-                    Vector(even_plane ? even_plane->work_size() : 0)});
+                    Vector(even_plane ? even_plane->size() : 0)});
   }
 
   void plan(unsigned flags) override {
-    fftw_plan_with_nthreads(is_line ? thread_count() : 1);
+    fftw_plan_with_nthreads(is_single ? thread_count() : 1);
     if (even_plane) {
       even_plane->plan(flags);
     } else {
       plane_forward = plan_plane(FFTW_FORWARD, flags | FFTW_PRESERVE_INPUT);
       plane_backward = plan_plane(FFTW_BACKWARD, flags | FFTW_DESTROY_INPUT);
     }
-    if (!is_line) {
+    if (!is_single) {
       lines_forward = plan_lines(FFTW_FORWARD, flags);
       lines_backward = plan_lines(FFTW_BACKWARD, flags);
     }
@@ -75,6 +80,8 @@ public:
           std::copy_n(real + in_plane, count, &buffer.values[staged]);
         });
       double *in = is_staged ? buffer.values.data() : as_real(real);
+      if (even_plane && !is_shared())
+        return even_plane->forward(in, sorted + plane * starts.back(), buffer.work.data());
       if (even_plane)
         even_plane->forward(in, buffer.modes.data(), buffer.work.data());
       else if (is_complex)
@@ -94,14 +101,16 @@ public:
     transform_lines(lines_backward, coefficients, scratch);
     if (is_shared())
       grid.communicator.exchange(scratch.data(), line_counts, traded.data(), plane_counts);
-    const double *sorted = (is_shared() ? traded : (is_line ? coefficients : scratch)).data();
+    const double *sorted = (is_shared() ? traded : (is_single ? coefficients : scratch)).data();
     if (std::ranges::any_of(grid.axes, wall_points))
       std::ranges::fill(values, 0);
     for_each_plane([&](std::size_t plane, Buffer &buffer) {
+      double *real = &values[(first_inner_plane + plane) * plane_size];
+      if (even_plane && !is_shared())
+        return even_plane->backward(sorted + plane * starts.back(), real, buffer.work.data());
       for_each_share(plane, [&](auto in_plane, auto in_sorted, auto count) {
         std::copy_n(sorted + in_sorted, count, buffer.modes.data() + in_plane);
       });
-      double *real = &values[(first_inner_plane + plane) * plane_size];
       double *out = is_staged ? buffer.values.data() : real;
       if (even_plane)
         even_plane->backward(buffer.modes.data(), out, buffer.work.data());
@@ -132,9 +141,9 @@ private:
   void share_modes() {
     const std::size_t ranks = grid.communicator.size();
     const std::size_t own = grid.communicator.rank();
-    const std::size_t shared = mode_count(grid, is_line ? 0 : 1);
-    const std::size_t inner =
-        (is_complex ? 2 : 1) * (grid.dimension() == 3 ? mode_count(grid, 2) : 1);
+    const std::size_t shared = mode_count(grid, is_single ? 0 : 1);
+    const std::size_t inner = (is_complex ? 2 : 1) *
+                              (plane_axes.size() == 2 ? mode_count(grid, grid.dimension() - 1) : 1);
     for (std::size_t rank = 0; rank <= ranks; ++rank)
       starts.push_back(shared * rank / ranks * inner);
     layout.first_mode = starts[own] / inner;
@@ -191,7 +200,7 @@ private:
 
   /// The two vectors may be the same.
   void transform_lines(const LinePlans &plans, const Vector &in, Vector &out) const {
-    if (is_line)
+    if (is_single)
       return;
     const std::size_t length = inner_points(grid.axes[0]);
     const std::size_t count = layout.size / length;
@@ -230,7 +239,7 @@ private:
   }
 
   const Grid &grid;
-  bool is_complex, is_line, is_staged = false;
+  bool is_complex, is_single, is_staged = false;
   std::span<const Axis> plane_axes;
   std::size_t plane_size;
   std::size_t first_inner_plane = 0, inner_planes = 1; ///< of the slab, without Dirichlet walls

@@ -1,5 +1,7 @@
 #include "discretizations/fourier/periodic_plane.h"
 
+#include <algorithm>
+
 namespace trigwave {
 
 PeriodicPlane::PeriodicPlane(std::size_t row_count, std::size_t row_length)
@@ -28,15 +30,16 @@ void PeriodicPlane::forward(const double *values, double *modes, double *work) c
     fftw_execute_dft(columns_forward.get(), as_complex(of_rows), as_complex(modes));
 }
 
-void PeriodicPlane::backward(double *modes, double *values, double *work) const {
-  double *of_rows = rows > 1 ? work : modes;
+void PeriodicPlane::backward(const double *modes, double *values, double *work) const {
   if (rows > 1)
-    fftw_execute_dft(columns_backward.get(), as_complex(modes), as_complex(of_rows));
+    fftw_execute_dft(columns_backward.get(), as_complex(modes), as_complex(work));
+  else
+    std::copy_n(modes, size(), work);
   // A real row has no such parts, and what round-off has put there must not act on the values.
   for (std::size_t first = 0; first < size(); first += 2 * half + 2)
-    of_rows[first + 1] = of_rows[first + 2 * half + 1] = 0;
-  pass.backward(of_rows, of_rows, rows, 2);
-  fftw_execute_dft(rows_backward.get(), as_complex(of_rows), as_complex(values));
+    work[first + 1] = work[first + 2 * half + 1] = 0;
+  pass.backward(work, work, rows, 2);
+  fftw_execute_dft(rows_backward.get(), as_complex(work), as_complex(values));
 }
 
 } // namespace trigwave

@@ -15,17 +15,13 @@ public:
   /// Makes FFTW's plans, with its flags. It may be called again.
   void plan(unsigned flags);
 
-  /// The doubles that `work` must hold.
-  std::size_t work_size() const { return rows > 1 ? size() : 0; }
-
-  void forward(const double *values, double *modes, double *work) const;
-
-  /// It overwrites the modes.
-  void backward(double *modes, double *values, double *work) const;
-
-private:
+  /// The doubles of the modes, which `work` must hold too.
   std::size_t size() const { return rows * (2 * half + 2); }
 
+  void forward(const double *values, double *modes, double *work) const;
+  void backward(const double *modes, double *values, double *work) const;
+
+private:
   std::size_t rows, half;
   HalfLengthPass pass;
   Plan rows_forward, rows_backward, columns_forward, columns_backward;

@@ -81,7 +81,7 @@ std::string cached_wisdom(Transform &transform, const Grid &grid) {
   if (folder.empty())
     return "";
   // The number changes with the plans that a grid needs, so that those are measured anew.
-  const fs::path file = folder / (shape_name(grid) + "-2.wisdom");
+  const fs::path file = folder / (shape_name(grid) + "-3.wisdom");
   const auto read = [&] { return ranks.broadcast(ranks.is_root() ? read_wisdom(file) : ""); };
   if (std::string wisdom = read(); !wisdom.empty())
     return wisdom;

@@ -118,6 +118,9 @@ public:
   /// The fastest decay under the linear terms, as under u_xx in u_t = …, but without γ.
   double largest_dissipation() const;
 
+  /// The fastest growth under them, with γ.
+  double largest_growth() const;
+
   // Below, `field` counts the wave fields and then the transport fields, and `damped` is the
   // unknown on which that field's γ acts: v or r. Without damping these do nothing.
 

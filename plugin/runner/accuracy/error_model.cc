@@ -76,7 +76,7 @@ double ErrorModel::pace_of(const Indicators &run, bool is_time, double most) con
 }
 
 double ErrorModel::combined(const Indicators &run, double of_time, double of_space) const {
-  double share = checking_share;
+  double share = run.worst().is_algebraic() ? checking_share : least_share;
   for (const double weight : {1 / doubt, doubt}) {
     const double time = weight * in_time(run), space = in_space(run);
     share = std::max(share, (of_time * time + of_space * space) / (time + space));

@@ -50,9 +50,9 @@ public:
   /// tolerance.
   static constexpr double accepted_share = 0.5;
 
-  /// A check is to have this share of the error of the run that it checks. None is credited with
-  /// less.
-  static constexpr double checking_share = 0.125;
+  /// A check is to have this share of the error of the run that it checks, and none is credited
+  /// with less than the second.
+  static constexpr double checking_share = 0.125, least_share = 0.05;
 
   /// An error above this share of the solution's size says nothing of how far there is to go.
   static constexpr double saturated_share = 0.1;

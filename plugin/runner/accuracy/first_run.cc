@@ -94,11 +94,13 @@ FirstRun first_run(const Case &the_case, const Resources &resources,
       found.size = look.size;
       found.tolerance = the_case.tolerance.for_size(look.measured_size);
       const double size = look.size > 0 ? look.size : 1;
-      const double wanted = found.tolerance / (look.size > 0 ? look.measured_size : 1) / 4;
-      if (wanted > 0 && (look.size > 0 || the_case.tolerance.absolute)) {
-        last_share = std::clamp(wanted, 10 * ErrorModel::round_off, rough_share);
+      // Without a size, only the first run can tell what the tolerance means.
+      const Tolerance &asked = the_case.tolerance;
+      const bool is_known = look.size > 0 || asked.absolute;
+      const double wanted = look.size > 0 ? found.tolerance / look.measured_size : asked.for_size(1);
+      last_share = std::clamp(wanted / 4, 10 * ErrorModel::round_off, rough_share);
+      if (is_known)
         share = is_rough ? std::min(4 * first_slack * last_share, rough_share) : last_share;
-      }
       found.aim = share * size;
       found.last_aim = last_share * size;
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <utility>
 
 namespace trigwave {
 namespace {
@@ -29,6 +30,13 @@ public:
                                     the_case.output->probes.empty() ? HUGE_VAL
                                                                     : duration / steps_for_probes,
                                     longest_resolving_step(integrator, system)});
+    // Two runs would agree on a stretch between jumps that both take in one step.
+    double last = the_case.start_time;
+    for (std::size_t i = 0; i <= numerics.jumps.size() && cost.start == 0 && !numerics.jumps.empty(); ++i) {
+      const double next = i < numerics.jumps.size() ? numerics.jumps[i] : the_case.end_time;
+      if (const double stretch = next - std::exchange(last, next); stretch > duration / 100)
+        method.longest_step = std::min(method.longest_step, stretch / 4);
+    }
     // A curve through the probes' readings is a scheme too.
     if (follows_probes)
       method.longest_step = std::min(method.longest_step, accurate_step(solution_rate(), 8, 2));

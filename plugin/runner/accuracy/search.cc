@@ -44,10 +44,9 @@ public:
     const double wanted = meet([&] { return tolerance.for_size(size()); });
     if (is_met(wanted) || wanted >= tolerance.at_least_for_size(size()))
       return conclude(wanted);
-    const std::string shortfall = conclude(wanted).shortfall;
     Choice choice = conclude(meet([&] { return tolerance.at_least_for_size(size()); }));
     if (choice.estimate && choice.shortfall.empty())
-      choice.warning = fmt::format("the result is within {:.3g}, but {}", choice.tolerance, shortfall);
+      choice.warning = is_met(wanted) ? "" : fmt::format("the result is within {:.3g}, but {}", choice.tolerance, conclude(wanted).shortfall);
     return choice;
   }
 

@@ -25,6 +25,9 @@ constexpr double blind_ratio = 2, calibrated_ratio = 8;
 /// uncalibrated model's shows unstable dynamics.
 constexpr double surprising = 4, amplified = 1e3;
 
+/// Of the solution's size. Below that, more steps only gather more round-off.
+constexpr double least_aim = 3e-14;
+
 /// A blow-up is the equation's own if so many runs in a row have it at nearly the same time.
 constexpr int witnesses_of_blow_up = 3, most_blow_ups = 10;
 
@@ -67,7 +70,7 @@ TrialPlan Sequence::first_plan() const {
                                   times_the_first_work * (the_case.end_time - the_case.start_time) /
                                       plan.numerics.step_size);
   if (is_series && freedom.is_whole())
-    plan.outgrown_above = 5 * first.aim;
+    plan.outgrown_above = std::max(5 * first.aim, 1e-10 * first.size);
   return plan;
 }
 
@@ -112,7 +115,11 @@ SharedTrial Sequence::make_first_run() {
                            run->indicators.in_space[d].ratio_for(std::min(indicator, plan.outgrown_above) / 300));
     const Numerics finer = with_more_points(the_case, grid, ratios);
     const double work = method.work * total(finer.points) / total(method.numerics.points);
-    if (has_helped && work < most_work && fits_in_memory(the_case, finer, trials.resources))
+    // A slow fall far down the spectrum is no want of points: the solution is rough.
+    const Decay &worst = run->indicators.worst();
+    const bool is_rough = worst.is_algebraic() && worst.order < 4 &&
+                          indicator < loosest_budget * run->indicators.size;
+    if (has_helped && !is_rough && work < most_work && fits_in_memory(the_case, finer, trials.resources))
       plan.numerics = finer;
     else
       plan.outgrown_above = HUGE_VAL;
@@ -120,14 +127,22 @@ SharedTrial Sequence::make_first_run() {
   }
 }
 
-// Where a run is dear or converges slowly, it is the one after the next that is to be the result.
+// Where a run is dear or converges slowly, the result is to be the finer of two. The coarser may
+// then err as much as a check can be credited with removing.
 double Sequence::aim(double tolerance) const {
   const Indicators &run = newest->indicators;
   const double share = model().contraction(run, model().check(run));
   const double accepted = ErrorModel::accepted_share * tolerance;
-  const bool keeps_finer = freedom.is_whole() && (run.work > dear_work || share > 0.2);
-  return std::max(keeps_finer ? accepted / std::pow(share, 0.6) : accepted / 2,
-                  10 * ErrorModel::round_off * run.size);
+  const double factor = !freedom.is_whole() || (run.work <= dear_work && share <= 0.2) ? 0.5
+                        : share > 0.2 && run.worst().is_algebraic() ? std::pow(share, -0.6)
+                        : is_near(tolerance)                        ? 0.3
+                                                                    : 0.25 / ErrorModel::least_share;
+  return std::max(factor * accepted, least_aim * run.size);
+}
+
+bool Sequence::is_near(double tolerance) const {
+  return ErrorModel::least_share * model().error(newest->indicators) <
+         0.7 * ErrorModel::accepted_share * tolerance;
 }
 
 double Sequence::work_needed(double tolerance) const {
@@ -147,7 +162,7 @@ bool Sequence::is_checking_next(double tolerance) const {
   const Indicators &run = newest->indicators;
   if (!freedom.is_whole())
     return last_rated != newest;
-  return run.work < dear_work || model().error(run) < 3 * aim(tolerance) ||
+  return run.work < dear_work || is_near(tolerance) || model().error(run) < 3 * aim(tolerance) ||
          run.worst().is_algebraic() || surprises > 1 ||
          (model().pace && work_needed(tolerance) > most_work);
 }
@@ -191,7 +206,8 @@ bool Sequence::can_advance(double tolerance, double share_of_work) const {
   if (!freedom.is_whole() && !is_checking_next(tolerance))
     return (next.steps > 1 || std::ranges::max(next.points) > 1) && next.work(run) <= allowed;
   // A check is owed to a run that may well pass, and to the first, so that its error can be stated.
-  if (!best || !freedom.is_whole() || model().error(run) <= 2 * aim(tolerance))
+  if (!best || !freedom.is_whole() ||
+      model().error(run) <= 2 * std::max(aim(tolerance), ErrorModel::accepted_share * tolerance))
     return true;
   const bool is_out_of_reach = model().pace && work_needed(tolerance) > allowed;
   return next.work(run) <= (is_out_of_reach ? cheap_share : 1) * allowed;
@@ -235,14 +251,24 @@ TrialPlan Sequence::refined(const Trial &run, const Refinement &refinement, bool
 void Sequence::advance(double tolerance) {
   const bool is_check = is_checking_next(tolerance);
   const SharedTrial coarse = newest;
+  TrialPlan plan = refined(*coarse, next_refinement(tolerance).at_most(most_ratio), is_check);
+  // Where the points hardly matter, two grids take turns: a third would only be dearer.
+  if (is_check && freedom.is_whole() && last_rated && coarse->indicators.in_time > 0 &&
+      total(last_rated->record.numerics.points) < total(coarse->record.numerics.points) &&
+      !last_rated->indicators.worst().is_algebraic() && !the_case.region().is_mesh &&
+      model().in_space(last_rated->indicators) < tolerance / 1e3)
+    plan.numerics.points = last_rated->record.numerics.points;
   try {
-    const SharedTrial fine = run_to_end(refined(*coarse, next_refinement(tolerance), is_check),
-                                        is_check ? "checking" : "trying");
+    const SharedTrial fine = run_to_end(plan, is_check ? "checking" : "trying");
     if (fine && fine->plan.may_be_result)
       newest = fine;
     if (fine && (is_check || freedom.is_whole()))
       rate(coarse, fine, tolerance, is_check);
   } catch (const InputError &error) {
+    if (!best && most_ratio > 1.1) { // a nearer run may still tell the error
+      most_ratio = std::sqrt(std::min(most_ratio, blind_ratio));
+      return;
+    }
     refusal = "a finer run was refused: " + error.cause() +
               (error.remedy().empty() ? "" : "; " + error.remedy());
   }
@@ -280,7 +306,8 @@ SharedTrial Sequence::run_to_end(TrialPlan plan, const std::string &activity) {
       plan.numerics.step_changes.clear();
     }
     plan.outgrown_above = HUGE_VAL;
-    plan.numerics.step_size = std::min(plan.numerics.step_size, run->record.numerics.step_size) / 2;
+    plan.numerics.step_size = std::min(plan.numerics.step_size, run->record.numerics.step_size) /
+                              (witnesses > 1 && 0.05 * time < spread ? 4 : 2);
     plan.rule.longest = std::min(plan.rule.longest, 2 * plan.numerics.step_size);
     // Without a size, the steps were left alone so far.
     plan.rule.budget =
@@ -325,9 +352,8 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
       !(is_in_space ? freedom.points : freedom.steps) ||
       (is_in_space ? shown.sum_in_space() < 1e3 * ErrorModel::round_off * shown.size
                    : uncalibrated.in_time(shown) < 1e3 * ErrorModel::round_off * shown.size);
-  stalls = best && is_bound && rated.error > 0.7 * best->error
-               ? stalls + (freedom.is_whole() ? 1 : 2)
-               : 0;
+  const bool has_gained = !best || (rated.error < 0.7 * best->error && !rated.is_saturated());
+  stalls = best && is_bound && !has_gained ? stalls + (freedom.is_whole() && !rated.is_saturated() ? 1 : 2) : 0;
   if (is_check || !may_pass)
     offer(rated, tolerance);
   if (is_check && best->error > ErrorModel::accepted_share * tolerance)

@@ -40,6 +40,7 @@ public:
 
 private:
   bool is_checking_next(double tolerance) const;
+  bool is_near(double tolerance) const;
   double aim(double tolerance) const;
   Refinement next_refinement(double tolerance) const;
   TrialPlan first_plan() const;
@@ -53,7 +54,7 @@ private:
   const Case &the_case;
   Estimator estimator;
   ErrorModel uncalibrated;
-  double most_work;
+  double most_work, most_ratio = HUGE_VAL;
   SharedTrial last_rated;
   int stalls = 0, surprises = 0;
 };

@@ -66,13 +66,13 @@ public:
   }
 
 private:
-  // FFTW is fast on a power of two times a few small factors; between walls, on so
-  // many cells.
+  // FFTW is fast on a power of two times a few small factors, but estimates bad plans for 9.
+  // Between walls it is the cells that count.
   std::size_t good_points(const Discretization &space, int direction, double wanted) const {
     double cells = std::clamp(std::ceil(wanted - walls[direction] - 1e-9), 4.0, 1e9);
     if (space.order() == Discretization::spectral) {
       double best = HUGE_VAL;
-      for (const double odd : {1, 3, 5, 7, 9, 11, 13, 15, 21, 25, 27}) {
+      for (const double odd : {1, 3, 5, 7, 11, 13, 15, 21, 25, 35}) {
         const double twos = std::max(std::ceil(std::log2(cells / odd) - 1e-9), odd < 16 ? 1.0 : 2.0);
         if (walls.size() > 1 || (odd != 11 && odd != 13))
           best = std::min(best, odd * std::exp2(twos));

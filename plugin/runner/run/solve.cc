@@ -1,10 +1,12 @@
 #include "runner/run/solve.h"
 
+#include "numerics/norms.h"
 #include "output/checkpoint/checkpoint_file.h"
 #include "parameters/parameter_tree.h"
 #include "platform/interruption.h"
 #include "platform/on_root.h"
 #include "platform/threads.h"
+#include "runner/case/initial_values.h"
 #include "runner/run/disk_space.h"
 #include "runner/run/resumption.h"
 #include "runner/run/run_directory.h"
@@ -176,6 +178,7 @@ private:
                                               run ? run->record.tuning : "");
     record.choice.numerics.mesh_nodes = simulation->numerics().mesh_nodes;
     Snapshot first = simulation->observe();
+    show_data_as_given(first);
     warn(warnings_about_numerics(the_case, *simulation, first));
     record.files.has_error_column = the_case.exact_solution(the_case.start_time) != nullptr ||
                                     the_case.exact_solution(the_case.end_time) != nullptr;
@@ -192,6 +195,18 @@ private:
     announce(run ? "solved" : "solving");
     loop.begin(std::move(first));
     solution = run ? loop.play_back(*run) : loop.step_on(progress);
+  }
+
+  /// Without the round-off of the transforms, where that is all the difference.
+  void show_data_as_given(Snapshot &first) const {
+    const Grid &grid = simulation->layout().grid;
+    if (simulation->discretization().coefficients_are_values() || grid.global_size() > 1 << 16)
+      return;
+    Vectors given = finite_values(the_case, grid);
+    for (std::size_t k = 0; k < given.size(); ++k)
+      if (grid.communicator.max(largest_difference(given[k], first.unknowns[k])) <
+          1e-14 * grid.communicator.max(largest_magnitude(given[k])))
+        first.unknowns[k].swap(given[k]);
   }
 
   void resume(Resumption &from) {

@@ -259,12 +259,32 @@ public:
     }
   }
 
+  /// In more than one dimension, some modes are kept together with their conjugates. The forces do
+  /// not see round-off between the two, so nothing would stop an unstable linear part from
+  /// amplifying it.
+  void keep_real() {
+    if (space->coefficients_are_values() || layout.grid.dimension() == 1)
+      return;
+    const double period = 8 / system.largest_growth(), time = clock.time() - schedule.start;
+    if (std::floor(time / period) == std::floor((time - clock.step_size) / period))
+      return;
+    std::vector<Vector *> vectors = integrator->history();
+    for (std::size_t k = 0; k < state.size(); ++k)
+      vectors.push_back(&state[k]);
+    Vector values(layout.grid.local_size());
+    for (Vector *vector : vectors) {
+      space->to_values(*vector, values, *vector);
+      space->to_coefficients(values, *vector);
+    }
+  }
+
   void step() {
     if (steps_left == 0 || is_change_due())
       plan_leg();
     integrator->step(clock.steps == 0 ? the_case.just_after_start() : clock.time());
     ++clock.steps;
     ++clock.steps_since_origin;
+    keep_real();
     clock.at_snapshot = --steps_left == 0 && ends_on_snapshot;
     if (steps_left == 0) {
       clock.origin = leg_end;

@@ -84,7 +84,7 @@ TEST(ErrorModel, RefinesWhatHoldsTheErrorAndChecksTheRest) {
   EXPECT_LE(std::pow(model.check(run).steps, -8), 0.1251);
 }
 
-TEST(ErrorModel, CountsOnLessThanADigitFromAFinerRun) {
+TEST(ErrorModel, CountsOnLessThanADigitFromAFinerRoughRun) {
   const ErrorModel model;
   EXPECT_NEAR(model.contraction(run_on(100, 2), run_on(200, 2)), 0.25, 1e-6);
   EXPECT_EQ(model.contraction(run_on(100, 2), run_on(10000, 2)), 0.125);

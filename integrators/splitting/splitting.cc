@@ -1,5 +1,5 @@
 // The split-step method: Lie's splitting, Strang's, and the compositions of Strang's.
-#include "composition.h"
+#include "../composition.h"
 #include "splitting_steps.h"
 
 namespace trigwave {

@@ -4,7 +4,7 @@
 // the implicit midpoint rule takes its place, which is symmetric and keeps quadratic invariants.
 #pragma once
 
-#include "side_flow.h"
+#include "../side_flow.h"
 
 #include <trigwave/integrator.h>
 #include <trigwave/linear_flow.h>

@@ -1,6 +1,6 @@
 #include "splitting_steps.h"
 
-#include "implicit_forces.h"
+#include "../implicit_forces.h"
 
 #include <algorithm>
 #include <numbers>
