@@ -244,7 +244,8 @@ void ExponentialAdams::start(double t) {
     state() = solution;
     correct_state(-1);
   };
-  for (int sweep = 0; sweep < 4 * nodes; ++sweep) {
+  for (int sweep = 0, setbacks = 0; sweep < 4 * nodes && setbacks < 4; ++sweep) {
+    const double before = last_change;
     begin_again();
     for (int j = 0; j < nodes - 1; ++j)
       step(t + j * step_size());
@@ -252,6 +253,7 @@ void ExponentialAdams::start(double t) {
     resample_history(nodes - 1, 1);
     if (is_settled)
       break;
+    setbacks += last_change > before && last_change > 1e-9 && !system().is_format_1() ? 1 : 0;
   }
   begin_again();
 }

@@ -155,6 +155,8 @@ TEST(DispersiveEquations, EveryIntegratorHasItsOrderOrObjects) {
       const std::string &name = scheme.at("Time stepping/Name");
       const Values own = with(values, scheme);
       const auto integrator = Case(make_parameters(own)).make_integrator({.integrator = name});
+      if (integrator->order() > 4) // it would reach round-off
+        continue;
       const auto error = [&](const char *step) {
         Vector difference = solve(with(own, {{"Time stepping/Step size", step}})).unknowns[0];
         add(difference, -1, reference[0]);

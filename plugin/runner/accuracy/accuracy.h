@@ -13,6 +13,7 @@ struct Choice {
   double tolerance = 0;  ///< for the size that the solution came to have
   std::string warning;   ///< if that is the plain one, since the default's was out of reach
   SharedTrial run;       ///< with these numerics; null if none could be afforded
+  std::optional<Precedent> precedent;
 };
 
 /// Hears, before each further run, of the best so far and of the seconds that are foreseen.

@@ -1,6 +1,5 @@
 #include "runner/accuracy/first_run.h"
 
-#include "runner/accuracy/trial.h"
 #include "runner/case/initial_values.h"
 
 #include <algorithm>
@@ -74,10 +73,8 @@ Numerics coarsest_grid(const Case &the_case, const std::string &discretization) 
                                   : numerics;
 }
 
-} // namespace
-
-FirstRun first_run(const Case &the_case, const Resources &resources,
-                   const std::string &discretization, const FirstRun *first) {
+FirstRun plan_first_run(const Case &the_case, const Resources &resources,
+                   const std::string &discretization, const FirstRun *first, bool glance) {
   Numerics numerics = coarsest_grid(the_case, discretization);
   if (!the_case.has_auto_values()) {
     numerics.integrator = the_case.integrator_name.value();
@@ -122,18 +119,65 @@ FirstRun first_run(const Case &the_case, const Resources &resources,
     numerics.noise_points = the_case.noise_points.value_or(
         first != nullptr ? first->numerics().noise_points : numerics.points);
     Simulation start(the_case, numerics, resources);
-    found.methods = rank_methods(the_case, start, share, last_share);
+    found.methods = rank_methods(the_case, start, share, last_share, !glance);
     found.evaluations += static_cast<double>(start.system().evaluations());
     // A multistep method finds its steps as it goes, and on a line a rough grid saves little.
-    if (found.methods.front().work > dear_work &&
-        (the_case.dimension() > 1 || the_case.make_integrator(found.numerics())->cost().start == 0))
+    if (glance || (found.methods.front().work > dear_work &&
+        (the_case.dimension() > 1 || the_case.make_integrator(found.numerics())->cost().start == 0)))
       break;
   }
   return found;
 }
 
-Numerics first_numerics(const Case &the_case, const Resources &resources) {
-  return first_run(the_case, resources, the_case.discretizations.front()).numerics();
+} // namespace
+
+FirstRun first_run(const Case &the_case, const Resources &resources,
+                   const std::string &discretization, const FirstRun *first) {
+  return plan_first_run(the_case, resources, discretization, first, false);
+}
+
+// Its numerics are only a first run: they must see this case's features, and get their own check.
+std::optional<FirstRun> first_run_after(const Precedent &precedent, const Case &the_case,
+                                        const Resources &resources) {
+  const auto is_near = [](double a, double b) { return a <= 1.25 * b && b <= 1.25 * a; };
+  const Numerics &known = precedent.plan.numerics;
+  if (the_case.points || the_case.step_size || the_case.region().is_mesh ||
+      known.discretization != the_case.discretizations.front() || !known.jumps.empty() ||
+      !the_case.term_features().jumps.empty() || the_case.signal_to_noise ||
+      the_case.start_time != precedent.start_time || the_case.end_time != precedent.end_time)
+    return std::nullopt;
+  const PointCounts least = coarsest_grid(the_case, known.discretization).points;
+  for (int d = 0; d < 3; ++d)
+    if (known.points[d] != (d < the_case.dimension()
+                                ? the_case.make_discretization(known)->usable_points(
+                                      d, std::max(least[d], known.points[d]))
+                                : 1))
+      return std::nullopt;
+  Numerics numerics = the_case.numerics(known.points, known.integrator, known.step_size);
+  numerics.settings = known.settings;
+  const Look look = look_at(the_case, numerics, resources);
+  const double tolerance = the_case.tolerance.for_size(look.measured_size);
+  if (!is_near(tolerance, precedent.tolerance) || look.size == 0 ||
+      numerics.interval != known.interval)
+    return std::nullopt;
+
+  const double share = tolerance / look.measured_size / 4;
+  Simulation start(the_case, numerics, resources);
+  const std::optional<Method> method = plan_method(the_case, start, share);
+  if (!method || method->skips_periods != precedent.methods.front().skips_periods ||
+      method->longest_step < precedent.methods.front().longest_step / 1.05 ||
+      !is_near(start.system().solution_rate(), precedent.rate))
+    return std::nullopt;
+  FirstRun found{precedent.methods, look.size, tolerance, share * look.size, share * look.size,
+                 static_cast<double>(start.system().evaluations()), precedent};
+  found.methods.front().numerics = found.precedent->plan.numerics;
+  found.methods.front().longest_step = method->longest_step;
+  return found;
+}
+
+Numerics first_numerics(const Case &the_case, const Resources &resources, bool glance) {
+  return plan_first_run(the_case, resources, the_case.discretizations.front(), nullptr, glance)
+      .numerics();
 }
 
 } // namespace trigwave

@@ -2,11 +2,20 @@
 #pragma once
 
 #include "runner/accuracy/methods.h"
+#include "runner/accuracy/trial.h"
 
 namespace trigwave {
 
 /// Beyond this work, some milliseconds, a problem is first solved roughly.
 constexpr double dear_work = 5e5;
+
+/// What a search has learnt, for a case that is nearly the same.
+struct Precedent {
+  std::vector<Method> methods;
+  TrialPlan plan; ///< that repeats its result
+  ErrorModel model;
+  double rate = 0, start_time = 0, end_time = 0, tolerance = 0;
+};
 
 struct FirstRun {
   std::vector<Method> methods; ///< see rank_methods()
@@ -14,6 +23,7 @@ struct FirstRun {
   double tolerance = 0;        ///< for the size that it promises to what is measured
   double aim = 0, last_aim = 0; ///< the errors for this run and for the result, in their units
   double evaluations = 0;      ///< that it took to find all this
+  std::optional<Precedent> precedent;
 
   const Numerics &numerics() const { return methods.front().numerics; }
 };
@@ -23,7 +33,11 @@ struct FirstRun {
 FirstRun first_run(const Case &the_case, const Resources &resources,
                    const std::string &discretization, const FirstRun *first = nullptr);
 
-/// Those of the preferred discretization.
-Numerics first_numerics(const Case &the_case, const Resources &resources);
+/// With the numerics of a precedent; nothing if the case is too unlike it.
+std::optional<FirstRun> first_run_after(const Precedent &precedent, const Case &the_case,
+                                        const Resources &resources);
+
+/// Those of the preferred discretization. A `glance` finds less fitting ones, sooner.
+Numerics first_numerics(const Case &the_case, const Resources &resources, bool glance = false);
 
 } // namespace trigwave

@@ -65,7 +65,7 @@ public:
       pilots = factor > 0.4 ? 1 : pilots;
       accurate = std::min(accurate, step * std::max(factor, 0.125));
     }
-    const double step = take(accurate * std::pow(cost.start > 0 ? 1 : first_share / share, 1 / order));
+    const double step = take(accurate * std::pow(cost.start > 0 ? 1 : first_share / share, 1.3 / order));
     method.error = std::max(share * std::pow(step / accurate, order), share / 100);
     return method;
   }
@@ -86,7 +86,7 @@ private:
 
 } // namespace
 
-std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share, double share) {
+std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share, double share, bool takes_pilots) {
   const System &system = start.system();
   const Planner planner(the_case, start, first_share, share);
   std::vector<Method> methods;
@@ -113,7 +113,7 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
       continue;
     }
     numerics.jumps = the_case.term_features().jumps;
-    const Method method = planner.plan(numerics, *integrator, least_work);
+    const Method method = planner.plan(numerics, *integrator, takes_pilots ? least_work : 0);
     if (std::getenv("TRACE")) std::fprintf(stderr, "   M %s %d step %.3g work %.1e\n", scheme.name.c_str(), integrator->order(), method.numerics.step_size, method.work); // TRACE
     least_work = std::min(least_work, method.work);
     if (!method.skips_periods)
@@ -129,6 +129,13 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
                                "remove those settings, or name an integrator");
   std::ranges::stable_sort(methods, {}, &Method::work);
   return methods;
+}
+
+std::optional<Method> plan_method(const Case &the_case, Simulation &start, double share) {
+  const std::unique_ptr<Integrator> integrator = the_case.make_integrator(start.numerics());
+  if (integrator->objection(start.system()))
+    return std::nullopt;
+  return Planner(the_case, start, share, share).plan(start.numerics(), *integrator, 0);
 }
 
 // Where the coefficients are values, a flow is a polynomial whose degree grows with the step.

@@ -110,6 +110,7 @@ private:
                !(tried.newest && tried.newest->indicators.in_time == 0) &&
                other.methods[1].work < std::min(needed, effort * usual_work / worth_another)) {
       other.methods.erase(other.methods.begin());
+      other.precedent.reset();
       sequences.emplace_back(trials, other, effort * usual_work);
     }
   }
@@ -152,7 +153,8 @@ private:
             .estimate = found.best->estimate,
             .shortfall = is_met(tolerance) ? "" : explain_shortfall(the_case, found, tolerance),
             .tolerance = tolerance,
-            .run = found.best->run};
+            .run = found.best->run,
+            .precedent = is_met(tolerance) ? found.as_precedent(tolerance) : std::nullopt};
   }
 
   Trials &trials;

@@ -46,6 +46,23 @@ Sequence::Sequence(Trials &maker, FirstRun first_run, double usual_work)
                                   ? gain_of_local_errors
                                   : first.methods.front().error * shown.size / shown.in_time;
   uncalibrated = estimator.model;
+  if (first.precedent) {
+    estimator.model.time_gain = first.precedent->model.time_gain;
+    estimator.model.space_gain = first.precedent->model.space_gain;
+  }
+}
+
+std::optional<Precedent> Sequence::as_precedent(double tolerance) const {
+  const Trial &run = *best->run;
+  if (!freedom.is_whole() || best->error < tolerance / 100 || run.indicators.worst().is_algebraic())
+    return std::nullopt;
+  TrialPlan plan{.numerics = run.record.numerics,
+                 .rule = run.plan.rule,
+                 .may_change_steps = run.plan.may_change_steps,
+                 .may_be_result = true};
+  plan.rule.keeps_steps = true;
+  return Precedent{first.methods,       plan,     model(), run.record.rate, the_case.start_time,
+                   the_case.end_time, first.tolerance};
 }
 
 double Sequence::size() const {
@@ -79,6 +96,8 @@ TrialPlan Sequence::first_plan() const {
 SharedTrial Sequence::make_first_run() {
   std::vector<Method> &methods = first.methods;
   double last_time = -1, last_indicator = 0;
+  if (first.precedent)
+    return run_to_end(first.precedent->plan, "trying");
   for (TrialPlan plan = first_plan();;) {
     const int order = the_case.make_integrator(plan.numerics)->order();
     const auto lower = std::ranges::find_if(methods, [&](const Method &other) {

@@ -27,6 +27,9 @@ public:
   /// Of the solution, as the finest run has it.
   double size() const;
 
+  /// Nothing if the best run is needlessly fine, or its errors follow no steady law.
+  std::optional<Precedent> as_precedent(double tolerance) const;
+
   const ErrorModel &model() const { return estimator.model; }
   bool has_stalled() const { return stalls >= 2; }
 

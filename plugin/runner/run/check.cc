@@ -93,10 +93,9 @@ std::string describe(const LoadedCase &loaded, const Case &the_case, const Numer
 
 } // namespace
 
-double validate_case(const LoadedCase &loaded, const SolveOptions &options) {
-  const Case the_case(loaded.parameters);
+double validate_case(const Case &the_case, const SolveOptions &options) {
   const Resources resources = resources_for(options);
-  const Numerics numerics = first_numerics(the_case, resources);
+  const Numerics numerics = first_numerics(the_case, resources, true);
   require_memory(the_case, numerics, resources);
   look_at_data(the_case, numerics, resources);
   return disk_needed(the_case, numerics);

@@ -7,7 +7,7 @@ namespace trigwave {
 
 /// Everything that can be checked without stepping or writing. Throws an InputError.
 /// Returns the disk space that the results need, which a study adds up.
-double validate_case(const LoadedCase &loaded, const SolveOptions &options);
+double validate_case(const Case &the_case, const SolveOptions &options);
 
 /// Validates each case and describes it on standard output; writes no file. A case that this
 /// machine cannot hold is described and then refused, with an InputError like any other.

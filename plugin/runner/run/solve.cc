@@ -53,6 +53,8 @@ public:
     the_case.output->keep_in_memory();
   }
 
+  std::optional<Precedent> precedent;
+
   Result carry_out() {
     std::optional<Resumption> resumption;
     if (options.resume)
@@ -136,6 +138,7 @@ private:
     };
     const bool is_complete =
         run_trials([&](Trials &trials) { record.choice = choose_numerics(trials, first, observer); });
+    precedent = record.choice.precedent;
     const SharedTrial &run = record.choice.run;
     if (!run)
       return;
@@ -161,7 +164,10 @@ private:
 
   void start() {
     directory.refuse_results_as_input();
-    const FirstRun guess = first_run(the_case, resources, the_case.discretizations.front());
+    const std::optional<FirstRun> known =
+        precedent ? first_run_after(*precedent, the_case, resources) : std::nullopt;
+    const FirstRun guess =
+        known ? *known : first_run(the_case, resources, the_case.discretizations.front());
     record.choice.numerics = guess.numerics();
     require_room();
     warn(options.warnings);
@@ -410,11 +416,17 @@ Result solve(const Parameters &parameters, const SolveOptions &options) {
 }
 
 Result run_case(const LoadedCase &loaded, const std::filesystem::path &directory,
-                SolveOptions options) {
+                SolveOptions options, std::optional<Precedent> *precedent) {
   options.output = directory;
   options.title = loaded.file.filename();
   options.warnings = loaded.warnings;
-  return solve(loaded.parameters, options);
+  Run run(loaded.parameters, options);
+  if (precedent != nullptr)
+    run.precedent = std::exchange(*precedent, std::nullopt);
+  Result result = run.carry_out();
+  if (precedent != nullptr)
+    *precedent = std::move(run.precedent);
+  return result;
 }
 
 } // namespace trigwave

@@ -14,8 +14,9 @@ Resources resources_for(const SolveOptions &options);
 /// What --output says, or else the case's `Directory`, or else output/<the file's stem>.
 std::filesystem::path results_directory(const LoadedCase &loaded, const SolveOptions &options);
 
-/// solve() for a case from a file, into that directory.
+/// solve() for a case from a file, into that directory. A search starts from the `precedent` if that
+/// fits, and leaves its own there.
 Result run_case(const LoadedCase &loaded, const std::filesystem::path &directory,
-                SolveOptions options);
+                SolveOptions options, std::optional<Precedent> *precedent = nullptr);
 
 } // namespace trigwave

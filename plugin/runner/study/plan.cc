@@ -60,7 +60,12 @@ void validate(std::vector<StudyCase> &cases, const SolveOptions &options) {
   std::vector<Mistake> seen, shown;
   for (StudyCase &one : cases) {
     try {
-      one.disk_bytes = validate_case(one.loaded, options);
+      const Case the_case(one.loaded.parameters);
+      one.disk_bytes = validate_case(the_case, options);
+      one.domain.assign(the_case.domain.begin(), the_case.domain.end()); // a region needs its case
+      one.fields = the_case.problem->field_names().size();
+      if (the_case.signal_to_noise && !the_case.noise_points)
+        one.own_noise = first_numerics(the_case, resources_for(options)).noise_points;
     } catch (const InputError &error) {
       for (Mistake mistake : error.mistakes()) {
         if (std::ranges::count(seen, mistake) > 0)
@@ -118,13 +123,12 @@ void require_same_problems(const std::vector<StudyCase> &cases,
 }
 
 /// The noise is drawn on the coarsest grid, which all the others can represent.
-void share_noise(std::vector<StudyCase> &cases, const SolveOptions &options) {
+void share_noise(std::vector<StudyCase> &cases) {
   std::map<std::size_t, PointCounts> coarsest;
   for (const StudyCase &one : cases) {
-    const Case the_case(one.loaded.parameters);
-    if (!the_case.signal_to_noise || the_case.noise_points)
+    if (!one.own_noise)
       continue;
-    const PointCounts own = first_numerics(the_case, resources_for(options)).noise_points;
+    const PointCounts &own = *one.own_noise;
     PointCounts &shared = coarsest.emplace(one.problem, own).first->second;
     for (std::size_t d = 0; d < own.size(); ++d)
       shared[d] = std::min(shared[d], own[d]);
@@ -197,15 +201,12 @@ std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases,
   validate(planned, options);
   require_same_problems(planned, problems);
   for (StudyCase &one : planned) {
-    const Case the_case(one.loaded.parameters);
-    one.domain.assign(the_case.domain.begin(), the_case.domain.end()); // a region needs its case
     // A mesh's refinements take the place of the points.
     if (const auto refinements = one.method.extract(repertoire::refinements);
         refinements && refinements.mapped() != "auto")
       one.method[points_key] = refinements.mapped();
-    one.fields = the_case.problem->field_names().size();
   }
-  share_noise(planned, options);
+  share_noise(planned);
   return planned;
 }
 

@@ -26,6 +26,7 @@ struct StudyCase {
   std::size_t fields = 0;
   Values brief; ///< its varied values for readers: rounded, and of a list only what varies
   double disk_bytes = 0;
+  std::optional<PointCounts> own_noise; ///< the grid for noise that it would choose alone
 
   // Known once it has run.
   Result outcome; ///< without its solution

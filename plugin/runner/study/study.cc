@@ -127,6 +127,7 @@ private:
           announce(number, " has ended");
         });
 
+    std::optional<Precedent> precedent;
     for (std::size_t number = 0; number < planned.size(); ++number) {
       const StudyCase &one = planned[number];
       if (number < started) {
@@ -136,7 +137,10 @@ private:
       }
       stop_if_asked();
       announce(number, "");
-      take(one, run_case(one.loaded, folder / one.folder, options));
+      // Only a sweep of the physics: other studies compare what each case chooses by itself.
+      if (results.is_comparison || number == 0 || one.method != planned[number - 1].method)
+        precedent.reset();
+      take(one, run_case(one.loaded, folder / one.folder, options, &precedent));
       if (options.quiet)
         name_case_of_warnings(number);
     }
