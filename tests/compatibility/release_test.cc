@@ -27,7 +27,7 @@ int checked_files(const fs::path &folder) {
     EXPECT_EQ(refusal([&] {
                 for (const LoadedCase &loaded : load_cases(file, {})) {
                   EXPECT_EQ(loaded.warnings, std::vector<std::string>());
-                  validate_case(loaded, {});
+                  validate_case(Case(loaded.parameters), {});
                 }
               }),
               "");

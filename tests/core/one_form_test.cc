@@ -32,6 +32,13 @@ TEST(OneForm, ConstantsMayBeComplex) {
   EXPECT_LT(error_against("imaginary_literal", "psi = exp(2*i*(x - t))"), 1e-12);
 }
 
+TEST(OneForm, RoundingFollowsItsSpelling) {
+  const Summary summary = completed(
+      "untaken_branch", {"Output/Quantities=a = np.round(2.5) + np.round(3.5); b = round(2.5)"});
+  EXPECT_EQ(summary.quantities.at(0).final, 6);
+  EXPECT_EQ(summary.quantities.at(1).final, 3);
+}
+
 TEST(OneForm, NoEnergyLeavesOutATermThatHoldsTime) {
   const Summary summary = completed("energy_expanding");
   EXPECT_TRUE(summary.invariants.empty());

@@ -61,7 +61,7 @@ TEST(Examples, TheGeometriesAndTheTutorialsOfDealIIAreValid) {
          fs::directory_iterator(source_directory() / "parameter_files" / folder))
       if (file.extension() == ".prm") {
         for (const LoadedCase &loaded : load_cases(file, {}))
-          EXPECT_NO_THROW(validate_case(loaded, {})) << file;
+          EXPECT_NO_THROW(validate_case(Case(loaded.parameters), {})) << file;
       }
 }
 

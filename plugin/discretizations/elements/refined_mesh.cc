@@ -146,7 +146,13 @@ private:
         }
   }
 
+  /// This takes as long as all the rest, and a search asks again for each degree.
   void order_as_p4est() {
+    thread_local std::pair<decltype(CoarseMesh::cells), std::vector<Dof>> last;
+    if (last.first == region.coarse.cells) {
+      coarse_order = last.second;
+      return;
+    }
     dealii::DynamicSparsityPattern neighbours;
     dealii::GridTools::get_vertex_connectivity_of_cells(*cells, neighbours);
     std::vector<Dof> trees(cells->n_cells(0));
@@ -154,6 +160,7 @@ private:
     coarse_order.resize(trees.size());
     for (std::size_t cell = 0; cell < trees.size(); ++cell)
       coarse_order[trees[cell]] = cell;
+    last = {region.coarse.cells, coarse_order};
   }
 
   static void collect(const Cell &cell, std::vector<Cell> &own_cells) {

@@ -2,6 +2,7 @@
 #include "support/results.h"
 #include "support/runner.h"
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <csignal>
@@ -123,6 +124,27 @@ TEST_F(OnAuto, AnInterruptedSearchLeavesAReportAndGoesOnToTheSameBits) {
   EXPECT_EQ(
       largest_difference(read_datasets(out / "solution.h5"), read_datasets(again / "solution.h5")),
       0);
+}
+
+TEST_F(OnAuto, AnInterruptedSearchKeepsItsBestRunWithAnEstimate) {
+  const std::string breather = "u = 4*atan(4/3*sin(0.6*t)/cosh(0.8*x))";
+  const fs::path file = write("u_tt = u_xx - sin(u)", breather + "; u_t = dt(u)",
+                              "set Time stepping/End time = 3000\nset Accuracy/Tolerance = 1e-9\n"
+                              "set Accuracy/Exact solution = " + breather + "\n");
+  Process process(runner_command({file, "--output", out}), folder.path());
+  const auto finished_trials = [&] {
+    int count = 0;
+    for (int n = 1; n < 20; ++n)
+      count += fs::exists(out / fmt::format(".trigwave-trials/trial-{}-probes.0-of-1", n)) ? 1 : 0;
+    return count - 1;
+  };
+  while (process.is_running() && finished_trials() < 3)
+    std::this_thread::sleep_for(std::chrono::microseconds(200));
+  process.signal(SIGINT);
+  ASSERT_EQ(process.wait().exit_code, 1);
+  EXPECT_EQ(read_columns(out / "diagnostics.csv").at("time").back(), 3000);
+  EXPECT_THAT(read_file(out / "summary.json"),
+              ::testing::ContainsRegex("\"largest_error_estimate\": [0-9]"));
 }
 
 } // namespace
