@@ -11,12 +11,12 @@ namespace trigwave::testing {
 namespace {
 
 /// What the manual offers: only elements take other domains than a box with mirrors, or a medium
-/// between walls, and that of a wave field only.
+/// between walls, and that of a wave field only. Heat does not travel into a layer.
 bool is_offered(const Draw &draw) {
   const bool is_box = draw[geometry] < 2 && draw[sides] < 3;
   const bool is_wave = chosen(draw, kind).starts_with("S^2");
   const bool has_elements = chosen(draw, space) == "elements";
-  return (is_box || has_elements) &&
+  return (is_box || has_elements) && (draw[layer] == 0 || !chosen(draw, kind).starts_with("S*")) &&
          (draw[medium] == 0 || draw[sides] == 0 || (is_wave && has_elements));
 }
 
@@ -33,6 +33,13 @@ Values by_hand(const Draw &draw, Values values, double share = 1) {
   return values;
 }
 
+/// A special integrator objects to most equations. The draw's other pairs must still be tried.
+Draw with_willing_scheme(Draw draw) {
+  if (refusal([&] { by_hand(draw, values_of(draw)); }).find("this integrator cannot take") != std::string::npos)
+    draw[scheme] = std::ranges::find(choices()[scheme], "ETDRK4", &Option::text) - choices()[scheme].begin();
+  return draw;
+}
+
 template <typename Test> void for_draws(Test test) {
   const char *more = std::getenv("TRIGWAVE_TEST_CASES");
   for (int seed = 0; seed < (more != nullptr ? std::stoi(more) : 1); ++seed)
@@ -42,10 +49,12 @@ template <typename Test> void for_draws(Test test) {
 
 TEST(Combinations, AreRightOrRefusedByName) {
   std::map<std::string, int> refusals;
-  int count = 0, refused = 0;
-  for_draws([&](const Draw &draw) {
-    SCOPED_TRACE(as_file(values_of(draw)));
+  int count = 0, refused = 0, objections = 0;
+  for_draws([&](const Draw &drawn) {
     ++count;
+    const Draw draw = with_willing_scheme(drawn);
+    objections += draw != drawn ? 1 : 0;
+    SCOPED_TRACE(as_file(values_of(draw)));
     try {
       // A dashpot or a medium is stiff, and a scheme of second order then needs shorter steps.
       double error = HUGE_VAL;
@@ -65,10 +74,10 @@ TEST(Combinations, AreRightOrRefusedByName) {
       ++refused;
     }
   });
-  std::cout << fmt::format("{} of {} draws were refused\n", refused, count);
+  std::cout << fmt::format("{} of {} draws were refused, and {} got another integrator\n", refused, count, objections);
   for (const auto &[cause, times] : refusals)
     std::cout << fmt::format("{:4} {}\n", times, cause);
-  EXPECT_LT(refused, 0.3 * count);
+  EXPECT_LT(refused, 0.2 * count);
 }
 
 // The manufactured solution would make up for any change, so here it is only the initial data.

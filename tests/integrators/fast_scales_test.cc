@@ -23,7 +23,7 @@ TEST(TwoScale, IsUniformlyAccurateOnAComplexWaveInTheLimit) {
   for (const double eps : {1e-1, 1e-2, 1e-3})
     for (const char *dimension : {"1", "2"})
       EXPECT_LT(solve(with(two_scale(near_the_limit(eps, "abs(u)^2*u", wave + "; u_t = dt(u)"), 0.04),
-                           {{"Accuracy/Exact solution", wave}, {"Dimension", dimension}}))
+                           {{"Accuracy/Exact solution", wave}, {"Dimension", dimension}, {"Problem/Equations/Complex fields", "u"}}))
                     .error.value(),
                 1e-7)
           << eps;

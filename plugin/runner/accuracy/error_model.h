@@ -60,6 +60,11 @@ public:
   /// No indicator is below this share of it.
   static constexpr double round_off = 1e-15;
 
+  /// The last digits cost most, so a tolerance that round-off rules out is not even approached.
+  static double worth_trying(double tolerance, double size) {
+    return tolerance < 3 * round_off * size ? 1e-11 * size : tolerance;
+  }
+
   double in_time(const Indicators &run) const { return time_gain * run.in_time; }
   double in_space(const Indicators &run) const { return space_gain * run.sum_in_space(); }
   double error(const Indicators &run) const { return in_time(run) + in_space(run); }

@@ -95,7 +95,7 @@ FirstRun plan_first_run(const Case &the_case, const Resources &resources,
       const Tolerance &asked = the_case.tolerance;
       const bool is_known = look.size > 0 || asked.absolute;
       const double wanted = look.size > 0 ? found.tolerance / look.measured_size : asked.for_size(1);
-      last_share = std::clamp(wanted / 4, 10 * ErrorModel::round_off, rough_share);
+      last_share = std::clamp(ErrorModel::worth_trying(wanted, 1) / 4, 10 * ErrorModel::round_off, rough_share);
       if (is_known)
         share = is_rough ? std::min(4 * first_slack * last_share, rough_share) : last_share;
       found.aim = share * size;

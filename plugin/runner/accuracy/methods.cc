@@ -44,7 +44,7 @@ public:
     const bool has_pilot = method.skips_periods && cost.start == 0;
     const double rate = !method.skips_periods ? solution_rate()
                         : has_pilot           ? rate_of_terms()
-                                              : 1 / integrator.step_limit(system);
+                                              : std::max(1 / integrator.step_limit(system), rate_of_terms());
     const double longest = std::min({method.longest_step, longest_stable_step(integrator, system), duration});
     const auto take = [&](double step) {
       method.numerics.step_size = std::min(step, longest);

@@ -41,7 +41,8 @@ public:
               .tolerance = first.tolerance};
     sequences.emplace_back(trials, first, effort * usual_work);
     const Tolerance &tolerance = the_case.tolerance;
-    const double wanted = meet([&] { return tolerance.for_size(size()); });
+    meet([&] { return ErrorModel::worth_trying(tolerance.for_size(size()), size()); });
+    const double wanted = tolerance.for_size(size());
     if (is_met(wanted) || wanted >= tolerance.at_least_for_size(size()))
       return conclude(wanted);
     Choice choice = conclude(meet([&] { return tolerance.at_least_for_size(size()); }));
@@ -75,7 +76,7 @@ private:
       Sequence *next = nullptr;
       for (Sequence &sequence : sequences)
         if (sequence.can_advance(tolerance(), has_fallback ? share_for_more_digits : 1) &&
-            (next == nullptr || sequence.work_needed(tolerance()) < next->work_needed(tolerance())))
+            (next == nullptr || sequence.priority(tolerance()) < next->priority(tolerance())))
           next = &sequence;
       if (next == nullptr)
         break;
@@ -87,7 +88,7 @@ private:
 
   /// Another discretization may do better at walls, and short steps where long ones resonate.
   void consider_others(double tolerance) {
-    const Sequence &tried = sequences.back();
+    Sequence &tried = sequences.back();
     const ErrorModel &model = tried.model();
     const double needed = tried.work_needed(tolerance);
     if (tried.newest && needed < worth_another * tried.newest->indicators.work &&
@@ -96,6 +97,8 @@ private:
     FirstRun other = tried.first;
     const bool is_failing = !tried.can_advance(tolerance, 1) || model.pace.value_or(1) < 0.5 ||
                             (tried.best && tried.best->is_saturated());
+    // The other methods were priced on the first grid.
+    const double doubt = is_failing ? 1 : 2 * total(tried.newest->record.numerics.points) / total(other.numerics().points);
     if (tried.newest && discretizations_tried < the_case.discretizations.size() &&
         tried.newest->indicators.worst().is_algebraic() &&
         model.in_space(tried.newest->indicators) > tolerance) {
@@ -106,11 +109,12 @@ private:
                                effort * usual_work);
       } catch (const InputError &) { // it cannot take the equations, or does not fit into memory
       }
-    } else if (is_failing && other.methods.size() > 1 && other.methods[0].skips_periods &&
+    } else if (other.methods.size() > 1 && other.methods[0].skips_periods &&
                !(tried.newest && tried.newest->indicators.in_time == 0) &&
-               other.methods[1].work < std::min(needed, effort * usual_work / worth_another)) {
+               other.methods[1].work * doubt < std::min(needed, effort * usual_work / worth_another)) {
       other.methods.erase(other.methods.begin());
       other.precedent.reset();
+      tried.is_given_up = tried.best && tried.best->is_saturated();
       sequences.emplace_back(trials, other, effort * usual_work);
     }
   }
@@ -134,7 +138,7 @@ private:
 
   Choice conclude(double tolerance) const {
     const Sequence &found = leader().best ? leader() : sequences.back();
-    if (found.blown_up && (!found.best || (found.ends_in_blow_up && found.best->is_saturated())))
+    if (found.blown_up && (!found.best || (found.ends_in_blow_up && found.freedom.steps && found.best->is_saturated())))
       return {.numerics = found.blown_up->record.numerics,
               .tolerance = tolerance,
               .run = found.blown_up};

@@ -8,7 +8,7 @@ namespace {
 
 using Stage = TrialRecord::Stage;
 
-constexpr double times_the_first_work = 100;
+constexpr double times_the_first_work = 100, cheap_on_line = 2e7;
 
 /// Towards a tolerance that is out of reach, runs go on within this share of the work: a solution
 /// may only look rough until it is resolved.
@@ -72,13 +72,15 @@ double Sequence::size() const {
 
 TrialPlan Sequence::first_plan() const {
   const Method &method = first.methods.front();
-  TrialPlan plan{.numerics = method.numerics, .may_be_result = true};
+  TrialPlan plan{.numerics = method.numerics,
+                 .rule = {.longest = method.numerics.step_size},
+                 .may_change_steps = freedom.steps,
+                 .may_be_result = true};
   // Without a size there is no relative tolerance: then this run is to find the size.
   if (first.size == 0 && !the_case.tolerance.absolute)
     return plan;
   const bool is_series = space_order(the_case, plan.numerics) == Discretization::spectral;
   const double budget = std::min(first.aim, 4 * first.last_aim) / gain_of_local_errors / (is_series ? 1 : 10);
-  plan.may_change_steps = freedom.steps;
   plan.rule.budget = first.size > 0 ? std::min(budget, loosest_budget * first.size) : budget;
   plan.rule.budget_per_size =
       the_case.tolerance.absolute || first.size == 0 ? 1e-14 : plan.rule.budget / first.size;
@@ -152,11 +154,16 @@ double Sequence::aim(double tolerance) const {
   const Indicators &run = newest->indicators;
   const double share = model().contraction(run, model().check(run));
   const double accepted = ErrorModel::accepted_share * tolerance;
-  const double factor = !freedom.is_whole() || (run.work <= dear_work && share <= 0.2) ? 0.5
+  const double factor = !freedom.is_whole() || (is_cheap(run) && share <= 0.2) ? 0.5
                         : share > 0.2 && run.worst().is_algebraic() ? std::pow(share, -0.6)
                         : is_near(tolerance)                        ? 0.3
                                                                     : 0.25 / ErrorModel::least_share;
   return std::max(factor * accepted, least_aim * run.size);
+}
+
+// A check's estimate is better than Richardson's, and on a line it is soon had.
+bool Sequence::is_cheap(const Indicators &run) const {
+  return run.work < (the_case.dimension() == 1 ? cheap_on_line : dear_work);
 }
 
 bool Sequence::is_near(double tolerance) const {
@@ -167,6 +174,12 @@ bool Sequence::is_near(double tolerance) const {
 double Sequence::work_needed(double tolerance) const {
   return newest ? model().needed(newest->indicators, aim(tolerance), freedom).work(newest->indicators)
                 : HUGE_VAL;
+}
+
+// Until the pace is known, one more run is cheap beside what it may save.
+double Sequence::priority(double tolerance) const {
+  return std::min(work_needed(tolerance),
+                  model().pace || !newest ? HUGE_VAL : times_the_first_work * newest->indicators.work);
 }
 
 double Sequence::work_left(double tolerance) const {
@@ -214,7 +227,7 @@ Refinement Sequence::next_refinement(double tolerance) const {
 }
 
 bool Sequence::can_advance(double tolerance, double share_of_work) const {
-  if (!newest || ends_in_blow_up || !refusal.empty() || has_stalled())
+  if (!newest || ends_in_blow_up || !refusal.empty() || has_stalled() || is_given_up)
     return false;
   const Indicators &run = newest->indicators;
   const Refinement next = next_refinement(tolerance);
@@ -375,7 +388,8 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
   stalls = best && is_bound && !has_gained ? stalls + (freedom.is_whole() && !rated.is_saturated() ? 1 : 2) : 0;
   if (is_check || !may_pass)
     offer(rated, tolerance);
-  if (is_check && best->error > ErrorModel::accepted_share * tolerance)
+  if (is_check && best->error > ErrorModel::accepted_share * tolerance &&
+      (shown.worst().is_algebraic() || !is_cheap(fine->indicators)))
     if (const std::optional<Rated> finer = estimator.rate_finer(rated, gaps))
       offer(*finer, tolerance);
 }

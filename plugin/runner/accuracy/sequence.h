@@ -24,6 +24,9 @@ public:
   double work_needed(double tolerance) const;
   double work_left(double tolerance) const;
 
+  /// The sequence for which this is least makes the next run.
+  double priority(double tolerance) const;
+
   /// Of the solution, as the finest run has it.
   double size() const;
 
@@ -38,11 +41,12 @@ public:
   SharedTrial newest;        ///< that stayed finite and could be the result
   std::optional<Rated> best; ///< of those
   SharedTrial blown_up;      ///< the last such run that did not
-  bool ends_in_blow_up = false;
+  bool ends_in_blow_up = false, is_given_up = false;
   std::string refusal; ///< why a finer run could not be made
 
 private:
   bool is_checking_next(double tolerance) const;
+  bool is_cheap(const Indicators &run) const;
   bool is_near(double tolerance) const;
   double aim(double tolerance) const;
   Refinement next_refinement(double tolerance) const;

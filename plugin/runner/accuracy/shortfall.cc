@@ -72,14 +72,14 @@ std::string cause_of_roughness(const Case &the_case, const Rated &best) {
                                     the_case.rough_place(data.place, widest_cell));
 }
 
-std::string cause(const Case &the_case, const Sequence &sequence, const Rated &best) {
+std::string cause(const Case &the_case, const Sequence &sequence, const Rated &best, double tolerance) {
   const double size = best.estimate.solution_size;
   const ErrorModel &model = sequence.model();
   const Indicators &finest = sequence.newest->indicators;
   const bool is_in_space = model.in_space(finest) > model.in_time(finest);
   if (!sequence.refusal.empty())
     return sequence.refusal;
-  if (best.error < 1e-12 * size || (best.error < 1e-8 * size && best.growth < 1e4 &&
+  if (best.error < 1e-12 * size || (ErrorModel::worth_trying(tolerance, size) > tolerance && best.error < 1e-8 * size) || (best.error < 1e-8 * size && best.growth < 1e4 &&
                                     sequence.has_stalled() && sequence.freedom.is_whole()))
     return "it is below what round-off allows";
   if (is_in_space && !sequence.freedom.points)
@@ -119,7 +119,7 @@ std::string explain_shortfall(const Case &the_case, const Sequence &sequence, do
   return fmt::format(
       "the tolerance {:.3g} was not met, since {}. The best result, which is kept, has an "
       "estimated error of up to {:.3g} during the run{}{}{}",
-      tolerance, cause(the_case, sequence, best), best.error,
+      tolerance, cause(the_case, sequence, best, tolerance), best.error,
       best.error <= tolerance ? ", and half the tolerance is required" : "",
       best.is_saturated() ? "" : fmt::format("\n  a tolerance of {:.1g} can be had", within_reach),
       the_case.points && the_case.step_size

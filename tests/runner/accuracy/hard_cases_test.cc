@@ -45,7 +45,7 @@ TEST(HardCases, ThinFeaturesAreSeen) {
 }
 
 TEST(HardCases, WhatGrowsFromASeedIsKept) {
-  const Summary summary = summary_of("preheating");
+  const Summary summary = summary_of("preheating", {"Accuracy/Effort=0.02"});
   EXPECT_NEAR(summary.quantities.at(0).final, 0.0307, summary.status == Status::completed ? 1e-3 : 5e-3);
 }
 

@@ -40,9 +40,9 @@ TEST(Measure, AppliesToWhatIsListed) {
 TEST(Measure, AJumpMeetsAToleranceInAWeakerNorm) {
   const std::string box = "u = (heaviside(1 - abs(x - t)) + heaviside(1 - abs(x + t)))/2";
   const Values values = with(typed("u_tt = u_xx", box, 0.7),
-                             {{"Accuracy/Exact solution", box}, {"Accuracy/Tolerance", "0.05"}});
+                             {{"Accuracy/Exact solution", box}, {"Accuracy/Tolerance", "0.05"}, {"Output/Interval", "0.35"}});
   EXPECT_TRUE(says(search(values).choice.shortfall, {"Accuracy/Norm = L2"}));
-  const Searched found = search(with(values, {{"Accuracy/Norm", "L2"}}));
+  const Searched found = search(with(values, {{"Accuracy/Norm", "L2"}, {"Accuracy/Effort", "1"}}));
   EXPECT_EQ(found.choice.shortfall, "");
   EXPECT_LT(std::ranges::max(found.errors), 0.05);
 }
