@@ -17,10 +17,24 @@ struct CoarseMesh {
     std::size_t side = 0;               ///< in Geometry::sides()
   };
 
+  /// Two faces that are one, as the sides of a periodic domain are.
+  struct Tie {
+    std::array<std::array<unsigned, 4>, 2> faces{};
+    std::array<double, 12> map{}; ///< from the first to the second: the rows of (A b) in Ax + b
+
+    Place image(const Place &x) const {
+      Place y{};
+      for (std::size_t d = 0; d < 3; ++d)
+        y[d] = map[4 * d] * x[0] + map[4 * d + 1] * x[1] + map[4 * d + 2] * x[2] + map[4 * d + 3];
+      return y;
+    }
+  };
+
   std::vector<Place> vertices;
   /// The first 2^dimension vertices count, with x running fastest. Either orientation will do.
   std::vector<std::array<unsigned, 8>> cells;
   std::vector<Face> faces;
+  std::vector<Tie> ties{};
 };
 
 /// The constructor takes `(const Parameters &, const Domain &)`, `(const Parameters &)` or nothing.
@@ -52,6 +66,11 @@ public:
 
   /// If x is a radius, the dimension of the space around it.
   virtual int radial_dimension() const { return 1; }
+
+  /// curved(), for a geometry that gains from knowing which coarse cell holds the place.
+  virtual Place curved_in(std::size_t /*cell*/, const Place &straight) const {
+    return curved(straight);
+  }
 };
 
 } // namespace trigwave

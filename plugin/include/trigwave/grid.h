@@ -27,6 +27,8 @@ struct Extent {
   Boundary boundary = Boundary::periodic;
   double absorbing_width = 0;
   std::array<bool, 2> absorbs{true, true}; ///< whether the lower and the upper end have that layer
+  bool is_matched = false;                 ///< it is a perfectly matched layer, and does not damp
+  double absorbed_wavenumber = 0;          ///< one that damps must stop waves up to this, too
 
   double length() const { return upper - lower; }
   bool is_periodic() const { return boundary == Boundary::periodic; }

@@ -15,6 +15,8 @@
 
 namespace trigwave {
 
+struct CoupledConditions;
+
 /// What holds for one field on one part of the boundary.
 struct Condition {
   enum class Kind {
@@ -73,7 +75,13 @@ struct Region {
   const Problem *problem = nullptr;
   double start_time = 0;
   std::vector<Field> fields;                     ///< none if the extents give the conditions
-  std::array<std::vector<double>, 3> interfaces; ///< planes across which a medium is not smooth
+  std::array<std::vector<double>, 3> interfaces; ///< planes across which a term is not smooth
+
+  /// Conditions that hold several fields, and those of first-order fields; or null.
+  std::shared_ptr<CoupledConditions> coupled;
+
+  /// A term has no bound at the centre of a radial domain, where the fields may then have a slope.
+  bool has_singular_centre = false;
 
   /// Neither a mesh nor a radius.
   bool is_cartesian_box() const { return !is_mesh && radial_dimension == 1; }
@@ -119,6 +127,13 @@ public:
 
   /// ∫ a|∇u|², with ∫ aαu² over the boundary. By default it is found from Δ.
   virtual std::optional<double> stiffness_energy(const Vector & /*values*/) const { return {}; }
+
+  /// out += M⁻¹ × a term's integrals against the shape functions of this rank's cells, which are
+  /// overwritten. Only a discretization whose grid has a mesh is asked.
+  virtual void add_integrals(Vector & /*integrals*/, Vector & /*out*/) const {}
+
+  /// How many of Gauss's points along a cell those need; zero if the nodes serve.
+  virtual int gauss_points() const { return 0; }
 
   /// The quadrature weights times ρ; null for the grid's own.
   virtual const Vector *masses() const { return nullptr; }
