@@ -205,14 +205,15 @@ void SolutionMark::restore(const std::filesystem::path &file) const {
 }
 
 void SolutionFile::create(const std::filesystem::path &file, const SnapshotLayout &layout,
-                          const std::vector<std::size_t> &saved, std::int64_t snapshots) {
+                          const std::vector<std::size_t> &saved, std::int64_t snapshots,
+                          const char *along) {
   const Grid &grid = layout.grid;
   OpenFile open(file, grid.communicator, true);
   hdf5::set_attribute(open.file, "format_version",
                       grid.is_tensor() ? format_of_boxes : format_of_meshes);
 
-  std::vector<hid_t> scales{create_series(open, "time", {}, snapshots)};
-  check(H5DSset_scale(scales[0], "time"), open.action);
+  std::vector<hid_t> scales{create_series(open, along, {}, snapshots)};
+  check(H5DSset_scale(scales[0], along), open.action);
   Shape shape;
   if (!grid.is_tensor()) {
     shape = {grid.global_size()};
@@ -237,7 +238,8 @@ void SolutionFile::create(const std::filesystem::path &file, const SnapshotLayou
 class SolutionFile::Implementation {
 public:
   Implementation(const std::filesystem::path &file, const SnapshotLayout &layout,
-                 std::vector<std::size_t> saved_unknowns, const std::string &parameters)
+                 std::vector<std::size_t> saved_unknowns, const std::string &parameters,
+                 const char *along)
       : path(file), communicator(layout.grid.communicator), first_plane(layout.grid.first_plane),
         planes(layout.grid.planes), saved(std::move(saved_unknowns)),
         open(std::make_unique<OpenFile>(file, communicator, false)) {
@@ -251,7 +253,7 @@ public:
       const hid_t table = open->keep(H5Dopen2(open->file, name, H5P_DEFAULT));
       values[H5Dget_offset(table)] = H5Dget_storage_size(table);
     }
-    series.push_back(open_series("time"));
+    series.push_back(open_series(along));
     for (const std::size_t unknown : saved)
       series.push_back(open_series(layout.unknowns[unknown]));
   }
@@ -383,8 +385,9 @@ private:
 };
 
 SolutionFile::SolutionFile(const std::filesystem::path &file, const SnapshotLayout &layout,
-                           const std::vector<std::size_t> &saved, const std::string &parameters)
-    : implementation(std::make_unique<Implementation>(file, layout, saved, parameters)) {}
+                           const std::vector<std::size_t> &saved, const std::string &parameters,
+                           const char *along)
+    : implementation(std::make_unique<Implementation>(file, layout, saved, parameters, along)) {}
 
 SolutionFile::~SolutionFile() = default;
 

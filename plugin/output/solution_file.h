@@ -27,13 +27,16 @@ struct SolutionMark {
 /// Everything is collective. A failed write throws an Error.
 class SolutionFile {
 public:
-  /// Creates the file, for the unknowns at the places `saved` and about so many snapshots.
+  /// Creates the file, for the unknowns at the places `saved` and about so many snapshots. `along`
+  /// names their direction, whose scale holds Snapshot::time.
   static void create(const std::filesystem::path &file, const SnapshotLayout &layout,
-                     const std::vector<std::size_t> &saved, std::int64_t snapshots);
+                     const std::vector<std::size_t> &saved, std::int64_t snapshots,
+                     const char *along = "time");
 
   /// Opens such a file in order to append to it, and sets its attribute `parameters`.
   SolutionFile(const std::filesystem::path &file, const SnapshotLayout &layout,
-               const std::vector<std::size_t> &saved, const std::string &parameters);
+               const std::vector<std::size_t> &saved, const std::string &parameters,
+               const char *along = "time");
 
   /// Without close(), the file returns to its state at the last flush().
   ~SolutionFile();

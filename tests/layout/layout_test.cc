@@ -14,11 +14,27 @@ namespace {
 namespace fs = std::filesystem;
 
 /// From the bottom up.
-const std::vector<std::string> layers{
-    "include/",         "platform/",   "text/",         "numerics/",        "formulas/",
-    "parameters/",      "core/",       "geometries/",   "discretizations/", "equations/",
-    "initial_data/",    "quantities/", "output/",       "runner/case/",     "runner/simulation/",
-    "runner/accuracy/", "runner/run/", "runner/study/", "runner/cli/"};
+const std::vector<std::string> layers{"include/",
+                                      "platform/",
+                                      "text/",
+                                      "numerics/",
+                                      "formulas/",
+                                      "parameters/",
+                                      "core/",
+                                      "geometries/",
+                                      "discretizations/",
+                                      "equations/",
+                                      "initial_data/",
+                                      "stationary/",
+                                      "quantities/",
+                                      "output/",
+                                      "runner/case/",
+                                      "runner/simulation/",
+                                      "runner/accuracy/",
+                                      "runner/stationary/",
+                                      "runner/run/",
+                                      "runner/study/",
+                                      "runner/cli/"};
 
 std::ptrdiff_t height_of(const std::string &path) {
   const auto layer =

@@ -34,6 +34,18 @@ struct QuantityHistory {
   double minimum = std::numeric_limits<double>::quiet_NaN(), maximum = minimum;
 };
 
+/// Of the initial data `Stationary`.
+struct StationaryState {
+  double frequency = 0;
+  std::vector<double> velocity; ///< along x, or along each direction
+  double residual = 0;          ///< the largest magnitude that it leaves of its equations
+};
+
+/// A small disturbance of the initial state, which goes as exp((growth_rate − i frequency) t).
+struct NormalMode {
+  double frequency = 0, growth_rate = 0, error_estimate = 0;
+};
+
 /// The content of summary.json.
 struct Summary {
   Status status = Status::completed;
@@ -67,6 +79,9 @@ struct Summary {
 
   std::vector<std::string> warnings; ///< reasons to doubt the result
   std::vector<std::string> notes;    ///< hints, and what the run adjusted
+
+  std::optional<StationaryState> stationary{};
+  std::vector<NormalMode> modes{}; ///< the nearest first
 };
 
 struct Snapshot {
@@ -103,6 +118,9 @@ struct Result {
   double stepping_seconds = 0;         ///< `summary.seconds.solve` without the trial runs
   std::vector<std::pair<std::string, double>> last_probes;
   std::optional<std::filesystem::path> report; ///< on the root, if there is one
+
+  History mode_shapes{}; ///< if it wrote no files: a snapshot for each mode, as in modes.h5
+  std::optional<Solution> stationary_state{}; ///< without its perturbation
 };
 
 } // namespace trigwave

@@ -33,6 +33,9 @@ struct RunRecord {
   bool is_at_end = false;
   BlowUp blow_up;
 
+  std::optional<StationaryState> stationary;
+  std::vector<NormalMode> modes;
+
   std::vector<std::string> first_warnings;
   double first_unresolved_share = 0, largest_unresolved_share = 0;
   std::vector<InvariantHistory> invariants;
