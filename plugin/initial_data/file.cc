@@ -43,6 +43,12 @@ public:
       fields =
           read_csv_fields(text, path.string(), unknowns, context.domain, parameters.text("Time"));
     }
+    if (const double time = fields->snapshot_time.value_or(context.start_time);
+        time != context.start_time && !parameters.root().is_given("Time stepping/Start time"))
+      fields->notes.push_back(
+          fmt::format("the snapshot is of t = {0}, but the clock starts again at {1}; to go on "
+                      "with it, set Start time = {0}",
+                      time, context.start_time));
   }
 
   bool leaves_out(std::size_t unknown) const override { return !fields->has(unknown); }

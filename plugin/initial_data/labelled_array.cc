@@ -1,5 +1,7 @@
 #include "initial_data/labelled_array.h"
 
+#include "text/spelling.h"
+
 #include <trigwave/error.h>
 
 #include <algorithm>
@@ -66,6 +68,44 @@ void name_by_labels(hid_t dataset, std::vector<std::string> &names) {
   }
 }
 
+/// The numbers of an attribute. Like netCDF's library, it passes over one with a number that the
+/// dataset's type cannot hold.
+std::vector<double> stored_numbers(hid_t dataset, hid_t type, const char *name) {
+  if (H5Aexists(dataset, name) <= 0)
+    return {};
+  const std::string reading = std::string("read the attribute ") + name;
+  const Handle attribute(H5Aopen(dataset, name, H5P_DEFAULT), reading);
+  const hssize_t count = H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute), reading));
+  if (count < 1 || count > 1 << 16 ||
+      H5Tget_class(Handle(H5Aget_type(attribute), reading)) == H5T_STRING)
+    return {};
+  std::vector<double> numbers(count);
+  hdf5::check(H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()), reading);
+  const double range = std::ldexp(1, 8 * static_cast<int>(H5Tget_size(type)));
+  const auto fits = [&](double number) {
+    if (H5Tget_class(type) != H5T_INTEGER)
+      return H5Tget_size(type) != sizeof(float) || !std::isfinite(number) ||
+             static_cast<float>(number) == number;
+    const double lowest = H5Tget_sign(type) == H5T_SGN_NONE ? 0 : -range / 2;
+    return number == std::round(number) && number >= lowest && number <= lowest + range - 1;
+  };
+  return std::ranges::all_of(numbers, fits) ? numbers : std::vector<double>();
+}
+
+/// What netCDF writes where no value was given. Bytes need all their values, unless it did so.
+double default_fill(hid_t dataset, hid_t type) {
+  if (H5Tget_class(type) != H5T_INTEGER)
+    return 9.969209968386869e36;
+  H5D_fill_value_t filling{};
+  hdf5::check(
+      H5Pfill_value_defined(Handle(H5Dget_create_plist(dataset), "read a fill value"), &filling),
+      "read a fill value");
+  const double range = std::ldexp(1, 8 * static_cast<int>(H5Tget_size(type)));
+  if (range == 256 && filling != H5D_FILL_VALUE_USER_DEFINED)
+    return NAN;
+  return H5Tget_sign(type) == H5T_SGN_NONE ? range - 1 : 1 - range / 2;
+}
+
 } // namespace
 
 LabelledArray::LabelledArray(hid_t file, const std::string &dataset_name)
@@ -128,18 +168,33 @@ std::vector<double> LabelledArray::read() const {
 }
 
 void LabelledArray::unpack(std::span<double> values) const {
-  // Without a _FillValue of its own, netCDF fills what was never written with this one.
-  constexpr double default_fill = 9.969209968386869e36;
-  const double fill = hdf5::number_attribute(dataset, "_FillValue").value_or(default_fill);
-  const double missing = hdf5::number_attribute(dataset, "missing_value").value_or(fill);
-  std::replace_if(
-      values.begin(), values.end(), [&](double v) { return v == fill || v == missing; }, NAN);
-
-  if (hdf5::text_attribute(dataset, "_Unsigned") == "true") {
-    const auto bytes = static_cast<int>(H5Tget_size(Handle(H5Dget_type(dataset), "read a type")));
-    for (double &value : values)
-      value += value < 0 ? std::ldexp(1, 8 * bytes) : 0;
+  const Handle type(H5Dget_type(dataset), "read a type");
+  const bool is_unsigned =
+      H5Tget_class(type) == H5T_INTEGER &&
+      folded(hdf5::text_attribute(dataset, "_Unsigned").value_or("")) == "true";
+  const auto take_signs = [&](std::span<double> numbers) {
+    for (double &number : numbers)
+      number +=
+          is_unsigned && number < 0 ? std::ldexp(1, 8 * static_cast<int>(H5Tget_size(type))) : 0;
+  };
+  const auto attribute = [&](const char *key) {
+    std::vector<double> numbers = stored_numbers(dataset, type, key);
+    take_signs(numbers);
+    return numbers;
+  };
+  std::vector<double> missing = attribute("_FillValue"), valid = attribute("valid_range");
+  if (missing.empty())
+    missing = {default_fill(dataset, type)};
+  std::ranges::copy(attribute("missing_value"), std::back_inserter(missing));
+  if (valid.size() != 2) {
+    const std::vector<double> lowest = attribute("valid_min"), highest = attribute("valid_max");
+    valid = {lowest.empty() ? -HUGE_VAL : lowest[0], highest.empty() ? HUGE_VAL : highest[0]};
   }
+  take_signs(values);
+  for (double &value : values)
+    if (value < valid[0] || value > valid[1] || std::ranges::count(missing, value) > 0)
+      value = NAN;
+
   const auto scale = hdf5::number_attribute(dataset, "scale_factor");
   const auto offset = hdf5::number_attribute(dataset, "add_offset");
   if (scale || offset)

@@ -1,5 +1,5 @@
 // A dataset of an HDF5 file, with what it says of itself by the conventions of netCDF and xarray:
-// the names of its dimensions, its packing, and the value that marks a missing one.
+// the names of its dimensions, its packing, and what marks a missing one.
 #pragma once
 
 #include "platform/hdf5.h"

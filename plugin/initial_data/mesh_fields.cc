@@ -5,6 +5,7 @@
 #include "initial_data/snapshot_choice.h"
 #include "numerics/mesh/mesh.h"
 #include "platform/memory.h"
+#include "text/complex_names.h"
 
 #include <fmt/format.h>
 
@@ -45,17 +46,31 @@ public:
     if (bytes_per_entry * (cells.size() / Communicator::world().size() + times.size()) >
         available_memory())
       throw InputError("its mesh is too large for the memory", "use more machines");
-    snapshot = choose_snapshot(times.read(), time);
+    const std::vector<double> all_times = times.read();
+    snapshot = choose_snapshot(all_times, time);
+    snapshot_time = all_times[snapshot];
 
-    for (const std::string &name : unknowns) {
+    // A real field is the real part of a complex one of its name.
+    std::vector<std::string> names = unknowns;
+    for (const auto &[whole, re, im] : complex_names(unknowns))
+      if (LabelledArray::exists(file, whole)) {
+        names[re] = whole;
+        names[im].clear();
+      }
+    for (const std::string &name : names) {
+      std::optional<LabelledArray> &field = fields.emplace_back();
+      if (name.empty())
+        continue;
       if (!LabelledArray::exists(file, name))
         throw InputError(fmt::format("there is no dataset /{}", name),
                          "start from a run of the same problem that saved all of its fields");
-      const std::vector<hsize_t> &shape = fields.emplace_back(file, name).shape;
+      const std::vector<hsize_t> &shape = field.emplace(file, name).shape;
       if (shape.size() != 2 || shape[0] <= snapshot || shape[1] != of_nodes[0])
         throw InputError(fmt::format("/{} is not shaped time × node", name), as_written);
     }
   }
+
+  bool has(std::size_t unknown) const override { return fields[unknown].has_value(); }
 
   Grid grid(const Communicator &ranks) const override {
     const auto share = [&](hsize_t all) {
@@ -81,10 +96,10 @@ public:
 
   Vector slab(std::size_t unknown, const Grid &own) const override {
     Vector values(own.planes);
-    fields[unknown].read(std::array<hsize_t, 2>{snapshot, own.first_plane},
-                         std::array<hsize_t, 2>{1, own.planes}, values.data());
+    fields[unknown]->read(std::array<hsize_t, 2>{snapshot, own.first_plane},
+                          std::array<hsize_t, 2>{1, own.planes}, values.data());
     if (!std::ranges::all_of(values, is_finite))
-      throw InputError(fmt::format("/{} is not finite at some nodes", fields[unknown].name),
+      throw InputError(fmt::format("/{} is not finite at some nodes", fields[unknown]->name),
                        "set Time to another snapshot");
     return values;
   }
@@ -116,7 +131,8 @@ private:
 
   hdf5::Handle file;
   LabelledArray cells;
-  std::vector<LabelledArray> coordinates, fields;
+  std::vector<LabelledArray> coordinates;
+  std::vector<std::optional<LabelledArray>> fields;
   int degree = 0;
   hsize_t snapshot = 0;
 };

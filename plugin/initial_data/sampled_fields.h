@@ -5,6 +5,8 @@
 #include <trigwave/parameters.h>
 #include <trigwave/vector.h>
 
+#include <optional>
+
 namespace trigwave {
 
 struct SampledFields {
@@ -20,7 +22,8 @@ struct SampledFields {
   virtual Vector slab(std::size_t unknown, const Grid &grid) const = 0;
 
   std::vector<Axis> axes;
-  std::vector<std::string> notes; ///< what was ignored or assumed in reading the file
+  std::optional<double> snapshot_time; ///< if the file tells it
+  std::vector<std::string> notes;      ///< what was ignored or assumed in reading the file
 };
 
 /// From the decoded text of a table with a row for each point, in any order. `time` is the value

@@ -114,7 +114,10 @@ public:
       add_axis(name, domain[axes.size()]);
 
     for (std::size_t k = 0; k < unknowns.size(); ++k)
-      add_field(unknowns[k], array_of(k, unknowns));
+      if (std::optional<LabelledArray> array = array_of(k, unknowns))
+        add_field(unknowns[k], std::move(*array));
+      else
+        leave_out(k, unknowns);
     if (!is_of_a_run)
       note_other_datasets(unknowns);
     if (std::ranges::none_of(fields, [](const auto &field) { return field.has_value(); }))
@@ -168,6 +171,7 @@ private:
       if (LabelledArray::exists(file, name) && std::ranges::count(unknowns, name) == 0) {
         const auto times = read_coordinate(LabelledArray(file, name), coordinates[0]);
         coordinates[0].first = choose_snapshot(times, wanted);
+        snapshot_time = times[coordinates[0].first];
         return;
       }
     require_no_choice(wanted);
@@ -225,14 +229,14 @@ private:
   /// A complex field may be stored whole. Real data for it is its real part.
   std::optional<LabelledArray> array_of(std::size_t unknown,
                                         const std::vector<std::string> &unknowns) const {
-    if (LabelledArray::exists(file, unknowns[unknown])) {
-      LabelledArray array(file, unknowns[unknown]);
-      if (array.complex_parts())
-        throw InputError(
-            fmt::format("/{} is complex, but that field is real", array.name),
-            "store its real part or, in typed equations, list the field in \"Complex fields\"");
-      return array;
-    }
+    const std::string &own = unknowns[unknown];
+    if (LabelledArray::exists(file, own) ? LabelledArray(file, own).complex_parts().has_value()
+                                         : !parts_named(own, LabelledArray::names_in(file)).empty())
+      throw InputError(
+          fmt::format("/{} is complex, but that field is real", own),
+          "store its real part or, in typed equations, list the field in \"Complex fields\"");
+    if (LabelledArray::exists(file, own))
+      return LabelledArray(file, own);
     for (const auto &[name, re, im] : complex_names(unknowns))
       if ((unknown == re || unknown == im) && LabelledArray::exists(file, name)) {
         LabelledArray array(file, name);
@@ -244,17 +248,24 @@ private:
     return std::nullopt;
   }
 
-  void add_field(const std::string &name, std::optional<LabelledArray> stored) {
-    if (!stored) {
-      // What a run did not save was not zero.
-      if (is_of_a_run)
-        throw InputError(fmt::format("there is no dataset /{}", name),
-                         "start from a run of the same problem that saved all of its fields");
-      notes.push_back(fmt::format("it has no dataset /{}, so that is zero", name));
-      fields.emplace_back();
-      return;
-    }
-    LabelledArray &array = *stored;
+  void leave_out(std::size_t unknown, const std::vector<std::string> &unknowns) {
+    fields.emplace_back();
+    std::string name = unknowns[unknown];
+    for (const auto &[whole, re, im] : complex_names(unknowns))
+      if ((unknown == re || unknown == im) &&
+          !LabelledArray::exists(file, unknowns[re + im - unknown])) {
+        if (unknown == im) // the data is real, or is missing as a whole
+          return;
+        name = whole;
+      }
+    // What a run did not save was not zero.
+    if (is_of_a_run)
+      throw InputError(fmt::format("there is no dataset /{}", name),
+                       "start from a run of the same problem that saved all of its fields");
+    notes.push_back(fmt::format("it has no dataset /{}, so that is zero", name));
+  }
+
+  void add_field(const std::string &name, LabelledArray array) {
     const bool is_labelled =
         std::ranges::any_of(array.dimensions, std::not_fn(&std::string::empty));
     auto along = is_labelled ? by_labels(array) : by_position(array);

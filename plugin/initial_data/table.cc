@@ -250,7 +250,13 @@ private:
     for (std::size_t i = 0; i < header.titles.size(); ++i) {
       const std::string &title = header.titles[i];
       const bool is_other = !header.columns[i] && !title.empty();
-      if (const auto meant = is_other ? mistyped_column(title, missing) : std::nullopt)
+      if (is_other && title.ends_with("_im") &&
+          std::ranges::count(missing, title.substr(0, title.size() - 3)) > 0)
+        note(header.line,
+             fmt::format("the column {} is a part of a complex field, but that field is real",
+                         cited(title)),
+             "in typed equations, list the field in \"Complex fields\"");
+      else if (const auto meant = is_other ? mistyped_column(title, missing) : std::nullopt)
         note(header.line, fmt::format("unknown column {} (column {})", cited(title), i + 1),
              fmt::format("rename or remove it: did you mean \"{}\"?", *meant));
       else if (is_other)

@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .errors import InputError
+from .sampling import Remarks, check_order_of_axes, repeats_its_end
 from .values import Sweep, as_text
 
 
@@ -21,8 +22,14 @@ def holds_arrays(values: Any) -> bool:
         not isinstance(value, (str, Sweep)) and np.ndim(value) > 0 for value in values.values())
 
 
+def complex_names(values: Mapping[Any, Any]) -> list[str]:
+    """The fields of which the value or the velocity is complex."""
+    return list(dict.fromkeys(str(name).removesuffix("_t") for name, value in values.items()
+                              if np.iscomplexobj(value)))
+
+
 def write_arrays(values: Mapping[Any, Any], extents: Sequence[Any], boundary: Any,
-                 folder: Path) -> Path:
+                 folder: Path, remarks: Remarks | None = None) -> Path:
     """Writes the file. Its name comes from its content, so it replaces no other run's input."""
     if any("node" in getattr(value, "dims", ()) for value in values.values()):
         raise InputError("values at the nodes of a mesh cannot be initial data\n"
@@ -30,7 +37,7 @@ def write_arrays(values: Mapping[Any, Any], extents: Sequence[Any], boundary: An
     if isinstance(values, xr.Dataset):
         data = values.copy()
     else:
-        data = _as_dataset(values, extents, boundary)
+        data = _as_dataset(values, extents, boundary, remarks or Remarks())
     for name in [name for name in data.data_vars if np.iscomplexobj(data[name])]:
         field = str(name).removesuffix("_t")
         rate = str(name).removeprefix(field)
@@ -48,7 +55,8 @@ def write_arrays(values: Mapping[Any, Any], extents: Sequence[Any], boundary: An
     return file
 
 
-def _as_dataset(values: Mapping[str, Any], extents: Sequence[Any], boundary: Any) -> xr.Dataset:
+def _as_dataset(values: Mapping[str, Any], extents: Sequence[Any], boundary: Any,
+                remarks: Remarks) -> xr.Dataset:
     if not extents:
         raise InputError("arrays stand on the grid of a box\n"
                          "  on a mesh, give formulas, or an xarray.Dataset on a box around it")
@@ -77,12 +85,22 @@ def _as_dataset(values: Mapping[str, Any], extents: Sequence[Any], boundary: Any
         if direction in data.coords:
             data[direction].attrs = {}  # with a run's attributes, every field would be required
         elif direction in data.dims:
-            is_periodic = kinds[min(d, len(kinds) - 1)].strip() == "periodic"
-            data[direction] = _even_points(extents[d], data.sizes[direction], is_periodic)
+            if not _are_numbers(extents[d]):
+                raise InputError("an array needs a domain whose ends are ascending numbers")
+            lower, upper = extents[d]
+            lines = [array.transpose(direction, ...).values for array in arrays.values()
+                     if direction in array.dims]
+            if kinds[min(d, len(kinds) - 1)].strip() != "periodic":
+                data[direction] = np.linspace(lower, upper, data.sizes[direction])
+                continue
+            if repeats_its_end(lines, direction, extents[d], remarks):
+                data = data.isel({direction: slice(-1)})
+            data[direction] = np.linspace(lower, upper, data.sizes[direction], endpoint=False)
+    bare = [array.values for name, array in arrays.items() if array is not values[name]]
+    if bare and bare[0].size > 0 and len(extents) > 1 and all(map(_are_numbers, extents)):
+        check_order_of_axes(bare, extents, remarks)
     return data
 
 
-def _even_points(extent: Sequence[Any], size: int, is_periodic: bool) -> Any:
-    if not all(isinstance(end, numbers.Real) for end in extent):
-        raise InputError("an array of initial values needs a domain whose ends are numbers")
-    return np.linspace(extent[0], extent[1], size, endpoint=not is_periodic)
+def _are_numbers(extent: Sequence[Any]) -> bool:
+    return all(isinstance(end, numbers.Real) for end in extent) and bool(extent[0] < extent[1])

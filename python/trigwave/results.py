@@ -12,7 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import h5netcdf  # noqa: F401  (a missing reader should show before a long run, not after it)
+import h5netcdf
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -117,7 +117,7 @@ class Result(_Folder):
 
     @cached_property
     def probes(self) -> pd.DataFrame:
-        """The fields at the probes at each step, by time."""
+        """The fields at the probes, by time."""
         return self._table("probes.csv", 'set "Output/Probes"')
 
     @cached_property
@@ -125,6 +125,17 @@ class Result(_Folder):
         """The power spectra, by time and wavenumber k."""
         table = self._table("spectra.csv", 'add spectra to "Output/Formats"')
         return xr.Dataset.from_dataframe(table.reset_index().set_index(["time", table.columns[0]]))
+
+    def signed_spectra(self, direction: str = "x") -> xr.Dataset:
+        """Those of the complex fields along a periodic direction, by time and signed k_x."""
+        table = self._table(f"spectra-{direction}.csv", "it needs a complex field, a periodic "
+                            'direction x, y or z, and spectra among "Output/Formats"')
+        return xr.Dataset.from_dataframe(table.set_index(f"k_{direction}", append=True))
+
+    def _complex_fields(self) -> list[str]:
+        """Without reading the snapshots, which may be large."""
+        with h5netcdf.File(self._file("solution.h5", 'add hdf5 to "Output/Formats"'), "r") as file:
+            return [name[:-3] for name in file.variables if name.endswith("_im")]
 
     def doubts(self) -> list[str]:
         """Why the run did not complete, and its warnings."""
