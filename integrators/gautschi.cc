@@ -6,6 +6,8 @@
 // but it carries the velocity and does not lose digits at small steps.
 #include "gautschi_steps.h"
 
+#include <trigwave/formula.h>
+
 #include <algorithm>
 
 namespace trigwave {
@@ -21,16 +23,46 @@ Filter named_filter(const std::string &name) {
   return static_cast<Filter>(std::ranges::find(names, name) - names.begin());
 }
 
+/// A mode that grows has an imaginary ξ. It gets the filter's mirror image, which continues an even
+/// function up to terms in ξ⁴.
+std::function<double(double)> typed_filter(const Parameters &parameters, const std::string &name) {
+  const std::function<double(double)> filter = typed_function(parameters, name, {"xi", "ξ"});
+  if (!(std::abs(filter(1e-4) - 1) < 1e-3))
+    parameters.refuse(name, "this does not approach 1 as xi goes to 0",
+                      "the scheme needs that to converge; write a filter such as sinc(xi)");
+  return [filter](double square) {
+    const double xi = std::sqrt(std::abs(square));
+    return xi < 1e-7 ? 1 : square > 0 ? filter(xi) : 2 - filter(xi);
+  };
+}
+
+Filters read_filters(const Parameters &parameters) {
+  const Filter named = named_filter(parameters.text("Filter"));
+  Filters filters;
+  if (!parameters.text("Force filter").empty())
+    filters.force = typed_filter(parameters, "Force filter");
+  else if (named != Filter::deuflhard)
+    filters = {std::bind_front(force_filter, named), {}, named == Filter::gautschi};
+  if (!parameters.text("Argument filter").empty())
+    filters.argument = typed_filter(parameters, "Argument filter");
+  else if (filters_argument(named))
+    filters.argument = sinc_root;
+  return filters;
+}
+
 class Gautschi final : public GautschiSteps {
 public:
   static void declare_parameters(Parameters &parameters) {
     parameters.declare("Filter", "Deuflhard", Pattern::choice(filter_names()),
                        "How the force is filtered. Deuflhard's is the paper's; the last three damp "
                        "the resonances of long steps.");
+    parameters.declare("Force filter", "", Pattern::formulas(),
+                       "In place of that Filter's ψ₁: a formula in xi = τω, such as sinc(xi)^2.");
+    parameters.declare("Argument filter", "", Pattern::formulas(),
+                       "Likewise for its φ, which filters the fields that the force reads.");
   }
 
-  explicit Gautschi(const Parameters &parameters)
-      : GautschiSteps({1}, named_filter(parameters.text("Filter"))) {}
+  explicit Gautschi(const Parameters &parameters) : GautschiSteps({1}, read_filters(parameters)) {}
 
   int order() const override { return 2; }
 };

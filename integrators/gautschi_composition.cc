@@ -14,7 +14,7 @@ public:
   }
 
   explicit GautschiComposition(const Parameters &parameters)
-      : GautschiSteps(composition_fractions(read_order(parameters)), Filter::deuflhard),
+      : GautschiSteps(composition_fractions(read_order(parameters))),
         chosen_order(read_order(parameters)) {}
 
   int order() const override { return chosen_order; }

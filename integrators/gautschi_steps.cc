@@ -7,11 +7,12 @@
 
 namespace trigwave {
 
-GautschiSteps::GautschiSteps(std::vector<double> step_fractions, Filter step_filter)
-    : fractions(std::move(step_fractions)), filter(step_filter) {}
+GautschiSteps::GautschiSteps(std::vector<double> step_fractions, Filters step_filters)
+    : fractions(std::move(step_fractions)), filters(std::move(step_filters)),
+      is_filtered(filters.force || filters.argument) {}
 
 double GautschiSteps::vectors_per_field() const {
-  return (filter == Filter::deuflhard ? 1 : 2) + 0.5 * (fractions.size() - 1);
+  return (is_filtered ? 2 : 1) + 0.5 * (fractions.size() - 1);
 }
 
 Integrator::Cost GautschiSteps::cost() const {
@@ -22,7 +23,7 @@ Integrator::Cost GautschiSteps::cost() const {
 std::optional<std::string> GautschiSteps::objection(const System &system) const {
   if (!system.is_triangular() || system.reads_velocities())
     return "its kicks need forces that depend on wave fields alone";
-  if (filter != Filter::deuflhard && system.general_form() != nullptr)
+  if (is_filtered && system.general_form() != nullptr)
     return "its filters are functions of m² − c²Δ, and made for the plain form";
   if (fractions.size() > 1 && system.largest_dissipation() > 0)
     return "its backward steps are unstable with dissipation";
@@ -31,7 +32,7 @@ std::optional<std::string> GautschiSteps::objection(const System &system) const 
 
 // Once the fastest wave turns by half a period in a step, the kicks resonate with it.
 double GautschiSteps::step_limit(const System &system) const {
-  if (system.is_free() && filter != Filter::gautschi)
+  if (system.is_free() && !filters.has_pole)
     return Integrator::step_limit(system);
   return 0.9 * std::numbers::pi /
          std::max(system.largest_frequency(), system.largest_transport_frequency());
@@ -42,7 +43,7 @@ std::optional<std::string> GautschiSteps::step_warning(const System &system,
   const double turn = std::abs(step_size) * system.largest_frequency();
   const std::string remedy =
       fmt::format("use a step below {:.3g}, or fewer points", step_limit(system));
-  if (filter == Filter::gautschi && turn >= std::numbers::pi)
+  if (filters.has_pole && turn >= std::numbers::pi)
     throw InputError(
         fmt::format("the filter Gautschi has a pole at τ·ω = π, and τ·ω_max is {:.3g}", turn),
         remedy + ", or another filter");
@@ -75,19 +76,19 @@ void GautschiSteps::set_up() {
     lengths.push_back(stage.length);
   sides = {system(), lengths, order()};
 
-  if (filter == Filter::deuflhard)
+  if (!is_filtered)
     return;
-  const double squared_step = step_size() * step_size();
   filtered.wave = forces.wave;
-  force_filters =
-      FieldMatrices::for_waves(system(), 1, 1, [&](double omega_squared, double, auto entries) {
-        entries[0] = force_filter(filter, omega_squared * squared_step);
-      });
-  if (filters_argument(filter))
-    argument_filters =
-        FieldMatrices::for_waves(system(), 1, 1, [&](double omega_squared, double, auto entries) {
-          entries[0] = sinc_root(omega_squared * squared_step);
+  const auto matrices_of = [&](const std::function<double(double)> &filter) {
+    return FieldMatrices::for_waves(
+        system(), 1, 1, [&](double omega_squared, double, auto entries) {
+          entries[0] = filter(omega_squared * (step_size() * step_size()));
         });
+  };
+  if (filters.force)
+    force_filters = matrices_of(filters.force);
+  if (filters.argument)
+    argument_filters = matrices_of(filters.argument);
 }
 
 void GautschiSteps::start(double t) {
@@ -114,17 +115,17 @@ void GautschiSteps::flow(std::size_t number, double t) {
   }
   system().damp_varying(stage.length / 2, state());
   stage.transports.apply(state(), {&forces}, state());
-  if (filter != Filter::deuflhard)
+  if (filters.force)
     force_filters.apply({&forces.wave}, {&filtered.wave});
-  stage.waves.apply(state(), {filter == Filter::deuflhard ? &forces : &filtered}, state());
+  stage.waves.apply(state(), {filters.force ? &filtered : &forces}, state());
   sides.add(number, t, state());
   system().damp_varying(stage.length / 2, state());
 }
 
 void GautschiSteps::kick(std::size_t field, double duration, Vector &v) {
-  if (filter != Filter::deuflhard)
+  if (filters.force)
     force_filters.apply(field, forces.wave[field], filtered[field]);
-  add(v, duration, (filter == Filter::deuflhard ? forces : filtered)[field]);
+  add(v, duration, (filters.force ? filtered : forces)[field]);
 }
 
 void GautschiSteps::kick_transports(double duration) {
@@ -133,9 +134,9 @@ void GautschiSteps::kick_transports(double duration) {
 }
 
 void GautschiSteps::evaluate(double t, double transport_kick) {
-  if (filters_argument(filter))
+  if (filters.argument)
     argument_filters.apply({&state().u}, {&filtered.wave});
-  system().evaluate(t, filters_argument(filter) ? filtered.wave : state().u, state().r, forces,
+  system().evaluate(t, filters.argument ? filtered.wave : state().u, state().r, forces,
                     [&] { kick_transports(transport_kick); });
 }
 

@@ -16,12 +16,20 @@
 #include <trigwave/linear_flow.h>
 #include <trigwave/trigonometric.h>
 
+#include <functional>
+
 namespace trigwave {
+
+/// ψ₁ and φ as functions of ξ² = (τω)². One that is empty is 1.
+struct Filters {
+  std::function<double(double)> force, argument;
+  bool has_pole = false; ///< at ξ = π
+};
 
 class GautschiSteps : public Integrator {
 public:
-  /// The fractions add up to 1. A filter other than Deuflhard's suits a single step only.
-  GautschiSteps(std::vector<double> step_fractions, Filter step_filter);
+  /// The fractions add up to 1. Filters suit a single step only.
+  GautschiSteps(std::vector<double> step_fractions, Filters step_filters = {});
 
   double vectors_per_field() const override;
   Cost cost() const override;
@@ -49,7 +57,8 @@ private:
   void evaluate(double t, double transport_kick);
 
   std::vector<double> fractions;
-  Filter filter;
+  Filters filters;
+  bool is_filtered;
   std::vector<Stage> stages;
   SideFlow sides;
   Forces forces;

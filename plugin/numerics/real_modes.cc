@@ -106,4 +106,38 @@ PowerSpectrum power_spectrum(const Grid &grid, const Vector &values) {
   return result;
 }
 
+// a √2 cos kx + b √2 sin kx holds exp(±ikx) with the factor (a ∓ ib)/√2.
+std::array<SignedSpectrum, 3> signed_power_spectra(const Grid &grid, const Vector &re,
+                                                   const Vector &im) {
+  const Grid even = evenly_spaced(grid);
+  const Vector of_re = to_real_modes(even, interpolate(grid, re, even));
+  const Vector of_im = to_real_modes(even, interpolate(grid, im, even));
+  std::array<SignedSpectrum, 3> spectra;
+  for (int d = 0; d < even.dimension(); ++d) {
+    if (!even.axes[d].is_periodic())
+      continue;
+    const std::size_t size = even.axes[d].size(), zero = size / 2;
+    std::vector<double> lines, power(size);
+    visit_lines(even, of_re, d,
+                [&](const double *line) { lines.insert(lines.end(), line, line + size); });
+    const double *real = lines.data();
+    visit_lines(even, of_im, d, [&](const double *imaginary) {
+      const auto mode = [&](std::size_t i) { return std::complex(real[i], imaginary[i]); };
+      power[zero] += std::norm(mode(0));
+      for (std::size_t n = 1; 2 * n < size; ++n) {
+        const std::complex<double> ib = std::complex(0.0, 1.0) * mode(2 * n);
+        power[zero + n] += std::norm(mode(2 * n - 1) - ib) / 2;
+        power[zero - n] += std::norm(mode(2 * n - 1) + ib) / 2;
+      }
+      if (size % 2 == 0)
+        power[0] += std::norm(mode(size - 1));
+      real += size;
+    });
+    grid.communicator.sum(power);
+    for (std::size_t i = 0; i < size; ++i)
+      spectra[d].push_back({wavenumber(even.axes[d], 1) * (1.0 * i - zero), power[i]});
+  }
+  return spectra;
+}
+
 } // namespace trigwave

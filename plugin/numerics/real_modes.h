@@ -34,4 +34,11 @@ struct PowerSpectrum {
 /// On any grid. Every rank gets all of it.
 PowerSpectrum power_spectrum(const Grid &grid, const Vector &values);
 
+/// Ascending wavenumbers k, each with the mean square of the waves that go as exp(ikx).
+using SignedSpectrum = std::vector<std::array<double, 2>>;
+
+/// Those of a complex field along each periodic direction; the others are empty. Likewise.
+std::array<SignedSpectrum, 3> signed_power_spectra(const Grid &grid, const Vector &re,
+                                                   const Vector &im);
+
 } // namespace trigwave

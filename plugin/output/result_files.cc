@@ -18,6 +18,7 @@ constexpr auto solution_name = "solution.h5";
 constexpr auto diagnostics_name = "diagnostics.csv";
 constexpr auto probes_name = "probes.csv";
 constexpr auto spectra_name = "spectra.csv";
+constexpr std::array signed_names{"spectra-x.csv", "spectra-y.csv", "spectra-z.csv"};
 
 /// The fields that are saved, or whose velocities are.
 std::vector<std::size_t> shown_fields(const SnapshotLayout &layout,
@@ -35,7 +36,10 @@ std::optional<std::string> FilesMark::shortened_file(const fs::path &directory) 
     return solution_name;
   for (const auto &[name, length] :
        {std::pair(diagnostics_name, diagnostics_length), std::pair(probes_name, probes_length),
-        std::pair(spectra_name, spectra_length)}) {
+        std::pair(spectra_name, spectra_length),
+        std::pair(signed_names[0], signed_spectra_lengths[0]),
+        std::pair(signed_names[1], signed_spectra_lengths[1]),
+        std::pair(signed_names[2], signed_spectra_lengths[2])}) {
     std::error_code missing;
     if (length > 0 && (fs::file_size(directory / name, missing) < length || missing))
       return name;
@@ -51,6 +55,8 @@ std::vector<std::string> ResultFiles::names(const OutputSettings &settings) {
     all.emplace_back(probes_name);
   if (settings.spectra)
     all.emplace_back(spectra_name);
+  for (const int d : settings.signed_directions)
+    all.emplace_back(signed_names[d]);
   if (settings.csv)
     all.push_back(fmt::format("csv/{}*", snapshot_prefix));
   if (settings.vtu)
@@ -108,6 +114,14 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
         columns.push_back(shape.unknowns[field]);
       spectra = table(spectra_name, history.spectra, columns, state.spectra_length);
     }
+    for (const int d : wanted.signed_directions) {
+      columns = {fmt::format("k_{}", "xyz"[d])};
+      for (const ComplexName &field : saved_complex_fields())
+        columns.push_back(field.name);
+      if (!folder.empty())
+        signed_spectra[d] = std::make_unique<TimeTable>(folder / signed_names[d], columns,
+                                                        state.signed_spectra_lengths[d]);
+    }
     if (wanted.csv)
       for (const fs::path &later : snapshot_files(folder / "csv", state.snapshots))
         fs::remove(later);
@@ -139,6 +153,8 @@ void ResultFiles::add_snapshot(Snapshot &snapshot, bool is_last) {
 
   if (wanted.spectra)
     add_spectra(snapshot);
+  if (!wanted.signed_directions.empty() && !folder.empty())
+    add_signed_spectra(snapshot);
   if (solution)
     solution->append(snapshot);
   if (wanted.csv)
@@ -190,8 +206,28 @@ void ResultFiles::add_spectra(const Snapshot &snapshot) {
   }
 }
 
+std::vector<ComplexName> ResultFiles::saved_complex_fields() const {
+  std::vector<ComplexName> fields = complex_names(shape.unknowns);
+  std::erase_if(fields,
+                [&](const auto &field) { return std::ranges::count(saved, field.re) == 0; });
+  return fields;
+}
+
+void ResultFiles::add_signed_spectra(const Snapshot &snapshot) {
+  std::vector<std::array<SignedSpectrum, 3>> all;
+  for (const auto &[name, re, im] : saved_complex_fields())
+    all.push_back(signed_power_spectra(shape.grid, snapshot.unknowns[re], snapshot.unknowns[im]));
+  for (const auto &[d, table] : signed_spectra)
+    for (std::size_t n = 0; !all.empty() && n < all[0][d].size(); ++n) {
+      std::vector<double> row{all[0][d][n][0]};
+      for (const auto &spectrum : all)
+        row.push_back(spectrum[d][n][1]);
+      table->add_row(snapshot.time, row);
+    }
+}
+
 void ResultFiles::add_probes(double time, std::span<const double> values) {
-  if (probes)
+  if (probes && wanted.is_probe_time(time))
     probes->add_row(time, values);
 }
 
@@ -204,6 +240,8 @@ void ResultFiles::flush() {
     state.probes_length = probes->flush();
   if (spectra)
     state.spectra_length = spectra->flush();
+  for (const auto &[d, table] : signed_spectra)
+    state.signed_spectra_lengths[d] = table->flush();
   since_flush.lap();
 }
 
@@ -241,6 +279,8 @@ void ResultFiles::close() {
     probes->close();
   if (spectra)
     spectra->close();
+  for (const auto &entry : signed_spectra)
+    entry.second->close();
 }
 
 } // namespace trigwave

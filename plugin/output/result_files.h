@@ -8,6 +8,7 @@
 #include "output/tables.h"
 #include "output/vtu.h"
 #include "platform/stopwatch.h"
+#include "text/complex_names.h"
 
 namespace trigwave {
 
@@ -16,6 +17,7 @@ struct FilesMark {
   std::int64_t snapshots = 0;
   bool has_error_column = false;
   std::uint64_t diagnostics_length = 0, probes_length = 0, spectra_length = 0;
+  std::array<std::uint64_t, 3> signed_spectra_lengths{};
   std::vector<QuantityHistory> quantities;
   SolutionMark solution;
   std::vector<double> vtu_times;
@@ -62,6 +64,8 @@ public:
 private:
   void add_quantities(const std::vector<double> &values);
   void add_spectra(const Snapshot &snapshot);
+  void add_signed_spectra(const Snapshot &snapshot);
+  std::vector<ComplexName> saved_complex_fields() const;
   void flush();
   void sync();
 
@@ -75,6 +79,7 @@ private:
 
   std::unique_ptr<SolutionFile> solution;
   std::unique_ptr<TimeTable> diagnostics, probes, spectra; ///< on the root
+  std::map<int, std::unique_ptr<TimeTable>> signed_spectra; ///< likewise, by direction
   std::unique_ptr<VtuSeries> vtu;
   std::unique_ptr<Report> pictures;
 };

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 
 namespace trigwave {
 namespace {
@@ -80,7 +81,27 @@ std::vector<std::array<double, 3>> read_probes(const Parameters &output, const D
   return probes;
 }
 
+bool is_whole(double ratio) { return std::abs(ratio - std::round(ratio)) <= 1e-12 * ratio; }
+
+double read_probe_interval(const Parameters &output, std::optional<double> of_snapshots) {
+  if (output.text("Probe interval") == "step")
+    return 0;
+  const double interval = output.number("Probe interval");
+  if (output.number_rows("Probes").empty())
+    output.refuse("Probe interval", "there are no probes", "give their places in Probes");
+  if (of_snapshots && !is_whole(*of_snapshots / interval) && !is_whole(interval / *of_snapshots))
+    output.refuse("Probe interval", "neither this nor the Interval is a multiple of the other",
+                  "change one of them, or leave Interval on auto");
+  return interval;
+}
+
 } // namespace
+
+bool OutputSettings::is_probe_time(double time) const {
+  return probe_interval == 0 ||
+         std::abs(std::remainder(time - start_time, probe_interval)) <=
+             1e-9 * probe_interval + 1e-14 * (std::abs(time) + std::abs(start_time));
+}
 
 void OutputSettings::declare_parameters(Parameters &output) {
   output.declare("Directory", "", Pattern::text(),
@@ -96,8 +117,10 @@ void OutputSettings::declare_parameters(Parameters &output) {
                  "The fields to save: all, or names with commas between them. A wave field is "
                  "saved with its velocity, and derived fields are always saved.");
   output.declare("Probes", "", Pattern::number_rows(),
-                 "Points whose values go to probes.csv at every step. Semicolons separate the "
-                 "points, and commas their coordinates.");
+                 "Points whose values go to probes.csv. Semicolons separate the points, and "
+                 "commas their coordinates.");
+  output.declare("Probe interval", "step", Pattern::number().above(0).or_word("step"),
+                 "The time between the rows of probes.csv. A step ends on each of them.");
   Quantities::declare_parameters(output);
   output.declare("Checkpoint interval", "600", Pattern::number().above(0),
                  "The wall-clock seconds between checkpoints, from which --resume goes on.");
@@ -111,6 +134,8 @@ OutputSettings::OutputSettings(const Parameters &root, const Problem &problem, c
   checkpoint_interval = output.number("Checkpoint interval");
   if (output.text("Interval") != "auto")
     interval = output.number("Interval");
+  start_time = root.number("Time stepping/Start time");
+  probe_interval = read_probe_interval(output, interval);
 
   const std::vector<std::string> formats = output.choices("Formats");
   const auto has = [&](const char *format) { return std::ranges::count(formats, format) > 0; };
@@ -122,6 +147,10 @@ OutputSettings::OutputSettings(const Parameters &root, const Problem &problem, c
   if (spectra && (!region_of(domain).is_cartesian_box() || region_of(domain).has_jump()))
     output.refuse("Formats", "a mesh, a radius or a field with a jump has no power spectrum",
                   "remove spectra");
+  for (int d = 0; d < std::ssize(domain) && spectra; ++d)
+    if (domain[d].is_periodic() && !(complex_names(problem.field_names()).empty() &&
+                                     complex_names(quantities.derived_names()).empty()))
+      signed_directions.push_back(d);
   for (const auto &names : {problem.field_names(), quantities.derived_names()})
     for (const char *name : mesh_names)
       if (hdf5 && region_of(domain).is_mesh && std::count(names.begin(), names.end(), name) > 0)

@@ -16,7 +16,11 @@ struct OutputSettings {
   /// Drops the formats that are nothing but files.
   void keep_in_memory() { hdf5 = report = vtu = csv = false; }
 
+  bool is_probe_time(double time) const;
+
   std::optional<double> interval; ///< empty for auto
+  double start_time = 0, probe_interval = 0; ///< the latter is zero for each step
+  std::vector<int> signed_directions; ///< along which complex fields get a spectrum in signed k
   bool hdf5 = true, report = true, vtu = false, csv = false, spectra = false;
   std::vector<std::size_t> saved; ///< places in Problem::unknown_names()
   std::vector<std::array<double, 3>> probes;

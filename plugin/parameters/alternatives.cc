@@ -1,9 +1,14 @@
 #include "parameters/alternatives.h"
 
+#include "parameters/typed_number.h"
 #include "text/limits.h"
 #include "text/spelling.h"
 
 #include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace trigwave {
 namespace {
@@ -16,6 +21,48 @@ InputError too_many_runs(const GivenValue &at) {
 
 bool is_free_text(Pattern::Kind kind) {
   return kind == Pattern::Kind::text || kind == Pattern::Kind::path || kind == Pattern::Kind::paths;
+}
+
+bool is_range(std::string_view option) {
+  return (option.starts_with("linspace(") || option.starts_with("geomspace(")) &&
+         option.ends_with(')');
+}
+
+/// As NumPy's, with both ends. They are rounded to 15 digits, so that 0.205 reads as 0.205.
+std::vector<std::string> values_of_range(std::string_view range) {
+  const std::size_t open = range.find('(') + 1;
+  const auto arguments = split(range.substr(open, range.size() - open - 1), ',');
+  if (arguments.size() != 3)
+    throw InputError(cited(range) + " needs the first value, the last, and how many",
+                     "write it as in linspace(0.2, 0.3, 41)");
+  const long double first = read_number(with_plain_signs(arguments[0]));
+  const long double last = read_number(with_plain_signs(arguments[1]));
+  const std::int64_t count = read_integer(arguments[2]);
+  if (count < 2 || std::cmp_greater(count, limits::cases))
+    throw InputError(fmt::format("{} has {} values", cited(range), count),
+                     fmt::format("ask for 2 to {}", limits::cases));
+  const bool is_geometric = range.starts_with('g');
+  if (is_geometric && first * last <= 0)
+    throw InputError(cited(range) + " would reach or pass zero", "give two ends of one sign");
+  std::vector<std::string> values;
+  for (std::int64_t i = 0; i < count; ++i) {
+    const long double share = static_cast<long double>(i) / (count - 1);
+    const long double value =
+        is_geometric ? first * std::pow(last / first, share) : std::lerp(first, last, share);
+    const bool is_zero = !is_geometric && std::abs(value) < 1e-15 * std::abs(last - first);
+    values.push_back(fmt::format("{:.15g}", is_zero ? 0 : static_cast<double>(value)));
+  }
+  return values;
+}
+
+std::vector<std::string> options_in(std::string_view list) {
+  std::vector<std::string> options;
+  for (const std::string_view option : split(list, '|'))
+    if (is_range(option) && options.size() <= limits::cases)
+      std::ranges::move(values_of_range(option), std::back_inserter(options));
+    else
+      options.emplace_back(option);
+  return options;
 }
 
 } // namespace
@@ -55,14 +102,12 @@ auto Alternatives::parse(std::string_view value, bool is_free_text) -> std::vect
     // Dropping the braces of x^{a+b} or {64, 128} would change the meaning in silence.
     const std::string_view inside = rest.substr(begin, end - begin);
     const bool is_whole_value = inside.size() + 2 * closing.size() == value.size();
-    if (inside.find('|') == std::string_view::npos &&
+    if (inside.find('|') == std::string_view::npos && !is_range(trimmed(inside)) &&
         (!is_whole_value || inside.find_first_of(",;") != std::string_view::npos))
       throw InputError(fmt::format("the braces in {} hold no alternatives", cited(value)),
                        "separate alternatives with |, as in {a|b}; group terms with ( and )");
 
-    const auto options = split(inside, '|');
-    pieces.push_back(
-        {std::string(rest.substr(0, open)), {options.begin(), options.end()}, is_by_run});
+    pieces.push_back({std::string(rest.substr(0, open)), options_in(inside), is_by_run});
     rest.remove_prefix(end + closing.size());
   }
   pieces.push_back({std::string(rest)});

@@ -1,7 +1,11 @@
 // Typed access to the canonical values of a tree of parameters.
+#include "formulas/program.h"
 #include "parameters/parameter_tree.h"
 #include "parameters/parameter_value.h"
+#include "parameters/with_place.h"
 #include "text/spelling.h"
+
+#include <trigwave/formula.h>
 
 #include <charconv>
 
@@ -117,6 +121,25 @@ std::filesystem::path Parameters::path(const std::string &name) const { return t
 
 std::vector<std::filesystem::path> Parameters::paths(const std::string &name) const {
   return paths_in(text(name));
+}
+
+std::function<double(double)> typed_function(const Parameters &parameters, const std::string &name,
+                                             const std::vector<std::string> &spellings) {
+  Symbols symbols{parameters.tree().constants()};
+  for (const std::string &spelling : spellings) {
+    symbols.constants.erase(spelling);
+    symbols.variables[spelling] = {Operand::Source::x, 0};
+  }
+  const FormulaProgram program = with_place(parameters, name, [&](const std::string &text) {
+    const Expression formula = parse_expression(text);
+    check_names(formula, symbols.names());
+    return FormulaProgram({{0, formula}}, symbols);
+  });
+  return [program](double argument) {
+    double value = 0;
+    program.run(Points{0, 1, 0, {&argument}}, std::array{&value});
+    return value;
+  };
 }
 
 bool Parameters::is_given(const std::string &name) const {

@@ -34,6 +34,20 @@ TEST(Gautschi, EveryFilterIsOfSecondOrderAndItsOwn) {
   EXPECT_EQ(errors.size(), filters.size());
 }
 
+TEST(Gautschi, TypedFiltersAreTheNamedOnes) {
+  const std::string force = "Time stepping/Gautschi/Force filter",
+                    named = "Time stepping/Gautschi/Filter";
+  const std::string argument = "Time stepping/Gautschi/Argument filter";
+  for (const auto &[typed, name] : std::vector<std::pair<Values, std::string>>{
+           {{{force, "(sin(ξ)/ξ)^2"}, {argument, "sinc(xi)"}}, "Grimm-Hochbruck"},
+           {{{force, "tan(xi/2)/(xi/2)"}}, "Gautschi"},
+           {{{named, "Hairer-Lubich"}, {argument, "sinc(xi)"}}, "Garcia-Archilla"}})
+    EXPECT_NEAR(error_with(typed, 400), error_with({{named, name}}, 400), 1e-11) << name;
+  EXPECT_NEAR(observed_order({{argument, "exp(-xi^2/6)"}}, 400), 2, 0.02);
+  for (const char *wrong : {"sin(xi)", "sinc(x)"})
+    EXPECT_THROW(error_with({{force, wrong}}, 400), InputError);
+}
+
 // The paper's detailed scheme as it is printed, with plain sums for transforms.
 TEST(Gautschi, IsThePapersThreeTermRecurrence) {
   using Modes = std::vector<std::complex<double>>;

@@ -7,9 +7,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace trigwave {
 namespace {
+
+using Scale = Raster::Scale;
 
 constexpr std::array coordinates{"x", "y", "z"};
 
@@ -43,11 +46,14 @@ public:
   std::size_t cells() const { return cell_count; }
   std::size_t pixels() const { return between.size(); }
 
-  /// value(cell) gives the data.
-  std::vector<double> operator()(const auto &value) const {
+  /// value(cell) gives the data. Angles are not mixed where they wrap, which would draw a line.
+  std::vector<double> operator()(Scale scale, const auto &value) const {
     std::vector<double> smooth;
     for (const auto &[cell, next, share] : between)
-      smooth.push_back((1 - share) * value(cell) + share * value(next));
+      if (scale == Scale::cyclic && std::abs(value(cell) - value(next)) > std::numbers::pi)
+        smooth.push_back(value(share < 0.5 ? cell : next));
+      else
+        smooth.push_back((1 - share) * value(cell) + share * value(next));
     std::vector<double> result = smooth;
     for (std::size_t cell = 0; cell < nearest_pixel.size(); ++cell)
       if (const std::size_t pixel = nearest_pixel[cell];
@@ -68,19 +74,29 @@ private:
   std::size_t cell_count = 0;
 };
 
-std::int8_t level(double value, double limit) {
+std::int8_t level(double value, double limit, Scale scale) {
   if (std::isnan(value))
     return Raster::outside;
-  return static_cast<std::int8_t>(
-      limit > 0 ? std::lround(Raster::top_level * std::clamp(value / limit, -1.0, 1.0)) : 0);
+  const double share = limit > 0 ? std::clamp(value / limit, -1.0, 1.0) : 0;
+  return static_cast<std::int8_t>(std::lround(
+      Raster::top_level * (scale == Scale::sequential ? 2 * std::abs(share) - 1 : share)));
 }
+
+/// What a series of pictures shows.
+struct Subject {
+  std::string name;
+  Scale scale = Scale::diverging;
+  bool blew_up = false;
+};
 
 struct ColourLimit {
   double value = 0;
   std::string remark;
 };
 
-ColourLimit colour_limit(const auto &timeline, double last_size, bool blew_up) {
+ColourLimit colour_limit(const auto &timeline, double last_size, const Subject &subject) {
+  if (subject.scale == Scale::cyclic)
+    return {std::numbers::pi, ""};
   std::vector<double> sizes{last_size};
   for (const auto &entry : timeline.entries)
     sizes.push_back(entry.item.largest);
@@ -88,14 +104,15 @@ ColourLimit colour_limit(const auto &timeline, double last_size, bool blew_up) {
   const double usual = sizes[(sizes.size() - 1) / 2];
   if (sizes.back() == 0)
     return {0, " It is zero throughout."};
-  if (blew_up && usual > 0 && sizes.back() > 4 * usual)
+  if (subject.blew_up && usual > 0 && sizes.back() > 4 * usual)
     return {2 * usual, fmt::format(" The colours end at ±{:.3g}, but the values reach {:.3g}.",
                                    2 * usual, sizes.back())};
   return {sizes.back(), ""};
 }
 
 /// Each row of pixels shows the entry that is nearest in time.
-Raster space_time_raster(const FieldRecord &field, const Resampling &along_x, double limit) {
+Raster space_time_raster(const FieldRecord &field, const Resampling &along_x, double limit,
+                         Scale scale) {
   const auto &entries = field.rows.entries;
   const double start = entries.front().first_time;
   const double span = entries.back().last_time - start;
@@ -109,8 +126,9 @@ Raster space_time_raster(const FieldRecord &field, const Resampling &along_x, do
     const double time = start + span * row / (raster.rows - 1);
     while (i + 1 < entries.size() && entries[i + 1].first_time - time < time - entries[i].last_time)
       ++i;
-    for (const double value : along_x([&](std::size_t cell) { return entries[i].item[cell]; }))
-      raster.levels.push_back(level(value, limit));
+    for (const double value :
+         along_x(scale, [&](std::size_t cell) { return entries[i].item[cell]; }))
+      raster.levels.push_back(level(value, limit, scale));
   }
   return raster;
 }
@@ -128,23 +146,33 @@ Polyline interpolant_of(const Envelope &line, const Axis &axis) {
   return points;
 }
 
+std::string animation_caption(const std::string &name, std::size_t frames,
+                              const ReportRecord &record) {
+  return fmt::format(
+      "Animation of {}, from {} of {} snapshots. The buttons and the arrow keys step through them.",
+      name, frames, record.snapshots());
+}
+
 void add_line_pictures(Page &page, const ReportRecord &record, const FieldRecord &field,
-                       const std::string &name, bool blew_up, bool is_smooth) {
+                       const Subject &subject, bool is_smooth) {
+  const std::string &name = subject.name;
   const Axis &axis = record.layout.grid.axes[0];
   const double first_time = record.content.first_time;
   const double last_time = record.content.last_time;
   if (record.snapshots() > 2) {
     const Resampling along_x(axis, ReportRecord::line_cells, ColourMap::wide_columns);
-    const ColourLimit limit = colour_limit(field.rows, field.rows.entries[0].item.largest, blew_up);
-    page.figure(
-        {ColourMap::Shape::wide,
-         {"x", along_x.lower, along_x.upper},
-         {"t", first_time, last_time},
-         limit.value,
-         {name + "(x, t)"},
-         [&](std::size_t /*frame*/) { return space_time_raster(field, along_x, limit.value); }},
-        fmt::format("Space–time map of {}, from {} snapshots.{}", name, record.snapshots(),
-                    limit.remark));
+    const ColourLimit limit = colour_limit(field.rows, field.rows.entries[0].item.largest, subject);
+    page.figure({ColourMap::Shape::wide,
+                 {"x", along_x.lower, along_x.upper},
+                 {"t", first_time, last_time},
+                 limit.value,
+                 {name + "(x, t)"},
+                 [&](std::size_t /*frame*/) {
+                   return space_time_raster(field, along_x, limit.value, subject.scale);
+                 },
+                 subject.scale},
+                fmt::format("Space–time map of {}, from {} snapshots.{}", name, record.snapshots(),
+                            limit.remark));
   }
 
   const Cells cells(axis, ReportRecord::line_cells);
@@ -158,17 +186,27 @@ void add_line_pictures(Page &page, const ReportRecord &record, const FieldRecord
         {fmt::format("t = {:g}", first_time), profile(field.first_profile), Curve::Style::faint});
   profiles.curves.push_back({fmt::format("t = {:g}", last_time), profile(field.last_profile)});
   page.figure(profiles, fmt::format("First and last profile of {}.", name));
+
+  // After a blow-up the last profiles would flatten all others.
+  if (record.snapshots() <= 2 || subject.blew_up || subject.scale == Scale::cyclic)
+    return;
+  profiles.curves.clear();
+  for (const auto &entry : field.profiles.entries)
+    if (entry.first_time < last_time)
+      profiles.curves.push_back({fmt::format("t = {:g}", entry.first_time), profile(entry.item)});
+  profiles.curves.push_back({fmt::format("t = {:g}", last_time), profile(field.last_profile)});
+  page.animation(profiles, animation_caption(name, profiles.curves.size(), record));
 }
 
 Raster slice_raster(const Shades &slice, const Resampling &across, const Resampling &up,
-                    double limit) {
+                    double limit, Scale scale) {
   std::vector<std::vector<double>> columns;
   for (std::size_t i = 0; i < across.cells(); ++i)
-    columns.push_back(up([&](std::size_t j) { return slice[i * up.cells() + j]; }));
+    columns.push_back(up(scale, [&](std::size_t j) { return slice[i * up.cells() + j]; }));
   Raster raster{across.pixels(), up.pixels()};
   for (std::size_t row = 0; row < raster.rows; ++row)
-    for (const double value : across([&](std::size_t i) { return columns[i][row]; }))
-      raster.levels.push_back(level(value, limit));
+    for (const double value : across(scale, [&](std::size_t i) { return columns[i][row]; }))
+      raster.levels.push_back(level(value, limit, scale));
   return raster;
 }
 
@@ -178,7 +216,7 @@ struct Frame {
 };
 
 void add_slice(Page &page, const Grid &grid, const Cut &cut, const std::vector<Frame> &frames,
-               const std::string &name, const ColourLimit &limit, const std::string &caption) {
+               const Subject &subject, const ColourLimit &limit, const std::string &caption) {
   const int first = cut.directions[0];
   const int second = cut.directions[1];
   const Axis &horizontal = grid.axes[first];
@@ -201,20 +239,25 @@ void add_slice(Page &page, const Grid &grid, const Cut &cut, const std::vector<F
                 {coordinates[second], up.lower, up.upper},
                 limit.value};
   for (const Frame &frame : frames)
-    map.titles.push_back(fmt::format("{} at {}t = {:g}", name, place, frame.time));
-  map.raster = [&](std::size_t i) { return slice_raster(*frames[i].slice, across, up, map.limit); };
+    map.titles.push_back(fmt::format("{} at {}t = {:g}", subject.name, place, frame.time));
+  map.raster = [&](std::size_t i) {
+    return slice_raster(*frames[i].slice, across, up, map.limit, map.scale);
+  };
+  map.scale = subject.scale;
   page.figure(map, caption + limit.remark);
 }
 
 void add_slice_pictures(Page &page, const ReportRecord &record, const FieldRecord &field,
-                        const std::string &name, bool blew_up) {
+                        const Subject &subject) {
+  const std::string &name = subject.name;
   const Grid &grid = record.layout.grid;
   std::vector<Cut> cuts = record.slices(field.planes);
   const auto add_stills = [&](const std::vector<Shades> &slices, double time, const char *which) {
     const double largest = std::ranges::max(slices, {}, &Shades::largest).largest;
     for (std::size_t i = 0; i < cuts.size(); ++i)
-      add_slice(page, grid, cuts[i], {{time, &slices[i]}}, name,
-                {largest, largest == 0 ? " It is zero here." : ""},
+      add_slice(page, grid, cuts[i], {{time, &slices[i]}}, subject,
+                {subject.scale == Scale::cyclic ? std::numbers::pi : largest,
+                 largest == 0 ? " It is zero here." : ""},
                 fmt::format("The {} snapshot of {}: a slice along {} and {}.", which, name,
                             coordinates[cuts[i].directions[0]],
                             coordinates[cuts[i].directions[1]]));
@@ -228,10 +271,9 @@ void add_slice_pictures(Page &page, const ReportRecord &record, const FieldRecor
   for (const auto &entry : field.frames.entries)
     frames.push_back({entry.first_time, &entry.item});
   cuts[0].most_cells = ReportRecord::frame_cells;
-  add_slice(page, grid, cuts[0], frames, name,
-            colour_limit(field.frames, frames[0].slice->largest, blew_up),
-            fmt::format("Animation of {}, from {} of {} snapshots.", name, frames.size(),
-                        record.snapshots()));
+  add_slice(page, grid, cuts[0], frames, subject,
+            colour_limit(field.frames, frames[0].slice->largest, subject),
+            animation_caption(name, frames.size(), record));
 }
 
 } // namespace
@@ -262,10 +304,15 @@ void add_field_pictures(Page &page, const ReportRecord &record, bool blew_up) {
     // A phase or a derived field may have jumps, which a series would not follow.
     const bool is_smooth =
         !blew_up && kind == Kind::values && record.shown[i] < record.layout.fields;
+    const Subject subject{symbol,
+                          kind == Kind::modulus ? Scale::sequential
+                          : kind == Kind::phase ? Scale::cyclic
+                                                : Scale::diverging,
+                          blew_up};
     if (is_line)
-      add_line_pictures(page, record, record.content.fields[i], symbol, blew_up, is_smooth);
+      add_line_pictures(page, record, record.content.fields[i], subject, is_smooth);
     else
-      add_slice_pictures(page, record, record.content.fields[i], symbol, blew_up);
+      add_slice_pictures(page, record, record.content.fields[i], subject);
   }
 }
 

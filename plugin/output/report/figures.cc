@@ -37,17 +37,23 @@ Range range_of(const LinePlot &plot, int coordinate) {
   return range;
 }
 
-std::string linear_axis(char axis, Range range, double margin) {
+/// With a margin, which is a share of its width, and never empty.
+Range widened(Range range, double margin) {
   const double size = std::max(std::abs(range.low), std::abs(range.high));
   double room = margin * (range.high - range.low);
   if (size < 1 / largest_shown)
     room = 1;
   else if (range.high - range.low < 1e-9 * size)
     room = size / 10;
-  const double width = range.high - range.low + 2 * room;
-  const int digits = std::max(6, 2 + static_cast<int>(std::log10(1 + size / width)));
-  return fmt::format("set {0}range [{1:.17e}:{2:.17e}]\nset format {0} '%.{3}h'\n", axis,
-                     range.low - room, range.high + room, digits);
+  return {range.low - room, range.high + room};
+}
+
+std::string linear_axis(char axis, Range range, double margin) {
+  const auto [low, high] = widened(range, margin);
+  const double size = std::max(std::abs(range.low), std::abs(range.high));
+  const int digits = std::max(6, 2 + static_cast<int>(std::log10(1 + size / (high - low))));
+  return fmt::format("set {0}range [{1:.17e}:{2:.17e}]\nset format {0} '%.{3}h'\n", axis, low, high,
+                     digits);
 }
 
 /// The least of 1, 2 and 5 times a power of ten that is not below a positive number.
@@ -135,23 +141,41 @@ struct Box {
   double left, top, width, height;
 };
 
+std::string margins_of(const Box &box, double width, double height) {
+  return fmt::format("set lmargin at screen {}\nset rmargin at screen {}\n"
+                     "set bmargin at screen {}\nset tmargin at screen {}\n",
+                     box.left / width, (box.left + box.width) / width,
+                     1 - (box.top + box.height) / height, 1 - box.top / height);
+}
+
+std::string title_over(const Box &box, const std::string &title, int font_size) {
+  return fmt::format("<text x='{}' y='{}' text-anchor='middle' font-family='sans-serif' "
+                     "font-size='{}'>{}</text>\n",
+                     box.left + box.width / 2, box.top - 0.7 * font_size, font_size, escape(title));
+}
+
 /// The middles of the outer pixels lie on the box's edges.
-std::string frame_in(const Box &box, const Raster &raster, const std::string &title,
-                     int font_size) {
+std::string pixels_in(const Box &box, const Raster &raster) {
   return fmt::format("<svg x='{}' y='{}' width='{}' height='{}' viewBox='0.5 0.5 {} {}' "
                      "preserveAspectRatio='none'>"
-                     "<image width='{}' height='{}' href='{}'/></svg>\n"
-                     "<text x='{}' y='{}' text-anchor='middle' font-family='sans-serif' "
-                     "font-size='{}'>{}</text>\n",
+                     "<image width='{}' height='{}' href='{}'/></svg>\n",
                      box.left, box.top, box.width, box.height, raster.columns - 1, raster.rows - 1,
-                     raster.columns, raster.rows, data_address("image/png", raster.as_png()),
-                     box.left + box.width / 2, box.top - 0.7 * font_size, font_size, escape(title));
+                     raster.columns, raster.rows, data_address("image/png", raster.as_png()));
+}
+
+std::string line_in(const Box &box, const Curve &curve, Range x, Range y) {
+  std::string points;
+  for (const auto &point : curve.points)
+    points += fmt::format("{:.0f},{:.0f} ",
+                          4 * (box.left + box.width * (point[0] - x.low) / (x.high - x.low)),
+                          4 * (box.top + box.height * (y.high - point[1]) / (y.high - y.low)));
+  return fmt::format("<polyline transform='scale(0.25)' fill='none' stroke='{}' stroke-width='10' "
+                     "stroke-linejoin='round' points='{}'/>\n",
+                     colours[0], points);
 }
 
 /// Shows each frame in its turn, again and again; the first where nothing can move.
 std::string animation(const std::vector<std::string> &frames) {
-  if (frames.size() == 1)
-    return frames[0];
   constexpr double seconds_a_frame = 0.16;
   std::string elements;
   for (std::size_t frame = 0; frame < frames.size(); ++frame) {
@@ -165,9 +189,9 @@ std::string animation(const std::vector<std::string> &frames) {
   return elements;
 }
 
-std::string palette_commands() {
+std::string palette_commands(Raster::Scale scale) {
   std::vector<std::string> stops;
-  for (const std::uint32_t colour : Raster::palette)
+  for (const std::uint32_t colour : Raster::palette(scale))
     stops.push_back(fmt::format("{} '#{:06x}'", stops.size(), colour));
   return fmt::format("set palette defined ({})\n", fmt::join(stops, ", "));
 }
@@ -187,7 +211,7 @@ void LinePlot::drop_hidden_points() {
 Figures::Figures() : script("set encoding utf8\n") {}
 
 void Figures::begin(const Canvas &canvas) {
-  figures.push_back({fmt::format("figure-{}.svg", figures.size()), canvas, ""});
+  figures.push_back({fmt::format("figure-{}.svg", figures.size()), canvas});
   script += fmt::format("reset\nset terminal svg enhanced size {},{} font 'sans-serif,{}'\n"
                         "set output '{}'\nset minussign\nset tics out nomirror scale 0.6\n"
                         "set xtics offset 0,0.3\nset xlabel offset 0,0.8\nset ylabel offset 1,0\n",
@@ -232,33 +256,51 @@ std::size_t Figures::add(const ColourMap &map) {
   begin(canvas);
 
   // Fixed margins tell where the pixels belong.
-  const double right = (box.left + box.width) / canvas.width;
-  const double top = 1 - box.top / canvas.height;
-  const double bottom = top - box.height / canvas.height;
-  script += fmt::format("set lmargin at screen {}\nset rmargin at screen {}\n"
-                        "set bmargin at screen {}\nset tmargin at screen {}\n"
-                        "set colorbox user origin {},{} size {},{}\n",
-                        box.left / canvas.width, right, bottom, top, right + 0.015, bottom,
-                        26.0 / canvas.width, top - bottom);
+  script +=
+      margins_of(box, canvas.width, canvas.height) +
+      fmt::format("set colorbox user origin {},{} size {},{}\n",
+                  (box.left + box.width) / canvas.width + 0.015, 1.0 * room_below / canvas.height,
+                  26.0 / canvas.width, box.height / canvas.height);
   const double limit = map.limit > 1 / largest_shown ? std::min(map.limit, largest_shown) : 1;
   script += linear_axis('x', {map.x.lower, map.x.upper}, 0) +
             linear_axis('y', {map.y.lower, map.y.upper}, 0) + label("xlabel", map.x.label) +
             label("ylabel", map.y.label) +
-            fmt::format("set cbrange [{:.17e}:{:.17e}]\nset format cb '%.3h'\n", -limit, limit);
+            fmt::format("set cbrange [{:.17e}:{:.17e}]\nset format cb '%.3h'\n",
+                        map.scale == Raster::Scale::sequential ? 0 : -limit, limit);
 
   // gnuplot's own ticks would crowd a narrow map.
   script += fmt::format("set xtics {:e}\n",
                         round_up((map.x.upper - map.x.lower) * 3 * canvas.font_size / box.width));
   // An invisible point brings out the colour box.
-  script += palette_commands() + fmt::format("plot '{}' binary format='%3float64' using 1:2:3 with "
-                                             "points ps 0 lc palette notitle\nunset output\n",
-                                             gnuplot.store(std::as_bytes(std::span<const double>(
-                                                 std::array{map.x.lower, map.y.lower, 0.0}))));
+  script += palette_commands(map.scale) +
+            fmt::format("plot '{}' binary format='%3float64' using 1:2:3 with "
+                        "points ps 0 lc palette notitle\nunset output\n",
+                        gnuplot.store(std::as_bytes(
+                            std::span<const double>(std::array{map.x.lower, map.y.lower, 0.0}))));
 
-  std::vector<std::string> frames;
-  for (const std::string &title : map.titles)
-    frames.push_back(frame_in(box, map.raster(frames.size()), title, canvas.font_size));
-  figures.back().underlay = animation(frames);
+  Figure &figure = figures.back();
+  figure.titles = map.titles;
+  for (const std::string &title : map.titles) {
+    Raster raster = map.raster(figure.frames.size());
+    raster.scale = map.scale;
+    figure.frames.push_back(pixels_in(box, raster) + title_over(box, title, canvas.font_size));
+  }
+  return figures.size() - 1;
+}
+
+std::size_t Figures::add_in_turn(const LinePlot &plot) {
+  const Canvas canvas{plot_width, plot_height, 23};
+  const Box box{150, 50, plot_width - 190, plot_height - 150};
+  begin(canvas);
+  const Range x = range_of(plot, 0), y = range_of(plot, 1);
+  script += margins_of(box, canvas.width, canvas.height) + linear_axis('x', x, 0) +
+            linear_axis('y', y, 0.06) + label("xlabel", plot.x.label) +
+            label("ylabel", plot.y.label) + "set border 3 lw 1.5\nplot NaN notitle\nunset output\n";
+  for (const Curve &curve : plot.curves) {
+    figures.back().titles.push_back(curve.label);
+    figures.back().frames.push_back(line_in(box, curve, widened(x, 0), widened(y, 0.06)) +
+                                    title_over(box, curve.label, canvas.font_size));
+  }
   return figures.size() - 1;
 }
 
@@ -274,7 +316,7 @@ std::optional<std::string> Figures::draw() {
 }
 
 std::string Figures::picture(std::size_t figure) const {
-  const auto &[file, canvas, underlay] = figures[figure];
+  const auto &[file, canvas, layers, names] = figures[figure];
   const std::string drawn = gnuplot.read(file);
   // A picture cut short by a full disk or a crash lacks its last tag.
   const std::size_t start = drawn.find("<svg");
@@ -283,7 +325,14 @@ std::string Figures::picture(std::size_t figure) const {
   return fmt::format("<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' "
                      "viewBox='0 0 {0} {1}'>\n<style>polygon {{ shape-rendering: crispEdges }}"
                      "</style>\n{2}{3}</svg>\n",
-                     canvas.width, canvas.height, underlay, drawn.substr(start));
+                     canvas.width, canvas.height, layers.size() == 1 ? layers[0] : "",
+                     drawn.substr(start));
+}
+
+std::string Figures::frames(std::size_t figure) const {
+  const Canvas &canvas = figures[figure].canvas;
+  return fmt::format("<svg viewBox='0 0 {} {}'>\n{}</svg>", canvas.width, canvas.height,
+                     animation(figures[figure].frames));
 }
 
 } // namespace trigwave

@@ -33,7 +33,7 @@ struct LinePlot {
   void drop_hidden_points();
 };
 
-/// Values in colours that diverge from zero. Several frames make an animation.
+/// Values as colours, up to ±limit or from zero to it. Several frames make an animation.
 struct ColourMap {
   struct Side {
     std::string label;
@@ -49,6 +49,7 @@ struct ColourMap {
   double limit = 1;
   std::vector<std::string> titles;           ///< one for each frame
   std::function<Raster(std::size_t)> raster; ///< makes one frame at a time, to save memory
+  Raster::Scale scale = Raster::Scale::diverging;
 };
 
 /// Collects figures, and draws them all in one process.
@@ -60,11 +61,21 @@ public:
   std::size_t add(const LinePlot &plot);
   std::size_t add(const ColourMap &map);
 
+  /// An animation with a frame for each curve, under its label.
+  std::size_t add_in_turn(const LinePlot &plot);
+
   /// Returns why pictures are missing, or nothing.
   std::optional<std::string> draw();
 
   /// As SVG; empty if it could not be drawn.
   std::string picture(std::size_t figure) const;
+
+  /// An animation's picture is only its axes. Its frames are an SVG element to lay under them,
+  /// with a group for each title.
+  std::string frames(std::size_t figure) const;
+  const std::vector<std::string> &titles(std::size_t figure) const {
+    return figures[figure].titles;
+  }
 
 private:
   struct Canvas {
@@ -73,7 +84,7 @@ private:
   struct Figure {
     std::string file;
     Canvas canvas;
-    std::string underlay; ///< SVG elements
+    std::vector<std::string> frames, titles; ///< the former are SVG elements
   };
   void begin(const Canvas &canvas);
 

@@ -97,7 +97,7 @@ void add_probes(Page &page, const std::filesystem::path &table) {
   plots.resize(std::min(plots.size(), most_plots));
   page.heading("Probes");
   for (const LinePlot &plot : plots)
-    page.figure(plot, fmt::format("{} at the probes, at each step.", plot.y.label));
+    page.figure(plot, fmt::format("{} at the probes.", plot.y.label));
 }
 
 } // namespace

@@ -3,6 +3,7 @@
 #include "output/report/markup.h"
 #include "output/report/typesetting.h"
 #include "platform/files.h"
+#include "text/spelling.h"
 
 #include <fmt/format.h>
 
@@ -31,6 +32,14 @@ figure.small { width: 33.3%; }
 @media (max-width: 800px) { figure, figure.small { width: 100%; } }
 img { width: 100%; }
 figcaption { font-size: .85rem; }
+.frames { display: grid; }
+.frames > * { grid-area: 1 / 1; width: 100%; }
+.frames > img { z-index: 1; }
+figure > input { margin: 0 1px; width: 2.4%; accent-color: #0072b2; }
+input[value]:checked ~ .frames > svg > g { visibility: hidden !important; }
+.equations { font: 1.35rem/1.6 serif; margin: .8rem 0; max-height: 12em; overflow: auto; }
+.equations + .equations { font-size: 1rem; margin-top: -.5rem; }
+.equations > span { display: inline-block; margin-right: 2.5em; }
 .scrolls, pre { overflow-x: auto; }
 table { border-collapse: collapse; margin: .6rem 0; font-variant-numeric: tabular-nums;
         font-size: .85rem; }
@@ -54,6 +63,16 @@ Page::Page(const std::string &title, const std::string &subtitle)
           "<meta name=\"generator\" content=\"trigwave\">\n"
           "{}\n<style>{}</style>\n</head>\n<body>\n<header>{}{}</header>\n",
           element("title", title), style, element("h1", title), element("p", subtitle))) {}
+
+void Page::equations(const std::vector<std::string> &lists) {
+  for (const std::string &list : lists) {
+    opening += "<div class=\"equations\">";
+    for (const std::string_view formula : split(list, ';'))
+      if (!formula.empty())
+        opening += "<span>" + formula_as_html(std::string(formula)) + "</span> ";
+    opening += "</div>\n";
+  }
+}
 
 void Page::verdict(Tone tone, const std::string &headline, const std::vector<Fact> &facts,
                    const std::vector<std::string> &sentences,
@@ -106,6 +125,34 @@ void Page::figure(const ColourMap &map, const std::string &caption) {
   parts.push_back({escape(caption), figures.add(map), map.shape == ColourMap::Shape::square});
 }
 
+void Page::animation(LinePlot plot, const std::string &caption) {
+  plot.drop_hidden_points();
+  if (plot.curves.size() > 1)
+    parts.push_back({escape(caption), figures.add_in_turn(plot)});
+}
+
+// Radio buttons and style rules choose the frame, since a notebook lets no script run in the page.
+std::string Page::figure_html(const Part &part, const std::string &picture) const {
+  std::string html =
+      fmt::format("<img alt=\"{}\" src=\"{}\">", part.html, data_address("image/svg+xml", picture));
+  if (const std::vector<std::string> &titles = figures.titles(*part.figure); titles.size() > 1) {
+    std::string buttons =
+                    fmt::format("<input type=radio name=f{} title=play checked>", *part.figure),
+                rules;
+    for (std::size_t n = 1; n <= titles.size(); ++n) {
+      buttons += fmt::format("<input type=radio name=f{} value={} title=\"{}\">", *part.figure, n,
+                             escape(titles[n - 1]));
+      rules += fmt::format("input[value='{0}']:checked ~ .frames > svg > g:nth-child({0}) "
+                           "{{ visibility: visible !important; }}\n",
+                           n);
+    }
+    html = fmt::format("<style>{}</style>{}<div class=frames>{}{}</div>", rules, buttons, html,
+                       figures.frames(*part.figure));
+  }
+  return fmt::format("<figure{}>{}\n<figcaption>{}</figcaption></figure>",
+                     part.is_small ? " class=\"small\"" : "", html, part.html);
+}
+
 std::optional<std::string> Page::write(const std::filesystem::path &file) {
   std::optional<std::string> missing = figures.draw();
   std::string html = opening;
@@ -120,10 +167,7 @@ std::optional<std::string> Page::write(const std::filesystem::path &file) {
     }
     // No white space between figures, or two halves would not fit on a line.
     if (const std::string picture = figures.picture(*part.figure); !picture.empty())
-      html += fmt::format("<figure{0}><img alt=\"{1}\" src=\"{2}\">\n"
-                          "<figcaption>{1}</figcaption></figure>",
-                          part.is_small ? " class=\"small\"" : "", part.html,
-                          data_address("image/svg+xml", picture));
+      html += figure_html(part, picture);
     else
       html += "<p>Missing picture: " + part.html + "</p>\n";
   }

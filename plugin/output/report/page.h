@@ -18,6 +18,10 @@ public:
 
   Page(const std::string &title, const std::string &subtitle);
 
+  /// Formulas as they were typed. Each list, with semicolons in it, stands by itself; those after
+  /// the first are set in small print.
+  void equations(const std::vector<std::string> &lists);
+
   void verdict(Tone tone, const std::string &headline, const std::vector<Fact> &facts,
                const std::vector<std::string> &sentences, const std::vector<std::string> &warnings);
   void heading(const std::string &text);
@@ -33,6 +37,9 @@ public:
   bool figure(LinePlot plot, const std::string &caption);
   void figure(const ColourMap &map, const std::string &caption);
 
+  /// Shows the curves one after the other. A reader can stop at each, as at a map's frames.
+  void animation(LinePlot plot, const std::string &caption);
+
   /// Draws the pictures and writes the page. Returns what kept pictures out, or nothing. Throws
   /// an Error if the file cannot be written.
   std::optional<std::string> write(const std::filesystem::path &file);
@@ -43,6 +50,8 @@ private:
     std::optional<std::size_t> figure;
     bool is_small = false;
   };
+
+  std::string figure_html(const Part &part, const std::string &picture) const;
 
   std::string opening;
   std::vector<Part> parts;

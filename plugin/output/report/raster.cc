@@ -3,6 +3,7 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <new>
 
@@ -35,8 +36,7 @@ std::string deflated(const std::string &data) {
 }
 
 /// Red, green and blue for each level, from Raster::outside on.
-std::string colour_table() {
-  constexpr auto &palette = Raster::palette;
+std::string colour_table(std::span<const std::uint32_t> palette) {
   std::string table(3, '\xc8');
   for (int level = 0; level <= 2 * Raster::top_level; ++level) {
     const double place = (palette.size() - 1.0) * level / (2 * Raster::top_level);
@@ -51,6 +51,18 @@ std::string colour_table() {
 
 } // namespace
 
+// ColorBrewer's blue and red; van der Walt and Smith's viridis; and the first with its ends joined.
+std::span<const std::uint32_t> Raster::palette(Scale scale) {
+  static constexpr std::array<std::array<std::uint32_t, 11>, 3> palettes{
+      {{0x053061, 0x2166ac, 0x4393c3, 0x92c5de, 0xd1e5f0, 0xfcfcfc, 0xfddbc7, 0xf4a582, 0xd6604d,
+        0xb2182b, 0x67001f},
+       {0x440154, 0x482475, 0x414487, 0x355f8d, 0x2a788e, 0x21918c, 0x22a884, 0x44bf70, 0x7ad151,
+        0xbddf26, 0xfde725},
+       {0x301437, 0x3a3f8f, 0x4380bb, 0x84b6d6, 0xc9e0ee, 0xfcfcfc, 0xfad3bd, 0xe9977a, 0xc4544a,
+        0x821f48, 0x301437}}};
+  return palettes[static_cast<int>(scale)];
+}
+
 std::string Raster::as_png() const {
   // Each line, from the top, opens with the number of its filter: 0 for none.
   std::string lines(rows * (columns + 1), '\0');
@@ -61,7 +73,8 @@ std::string Raster::as_png() const {
   const std::string eight_bit_indexed{8, 3, 0, 0, 0};
   return "\x89PNG\r\n\x1a\n" +
          chunk("IHDR", big_endian(columns) + big_endian(rows) + eight_bit_indexed) +
-         chunk("PLTE", colour_table()) + chunk("IDAT", deflated(lines)) + chunk("IEND", "");
+         chunk("PLTE", colour_table(palette(scale))) + chunk("IDAT", deflated(lines)) +
+         chunk("IEND", "");
 }
 
 } // namespace trigwave

@@ -1,8 +1,8 @@
 // A picture of values as pixels, and its PNG file.
 #pragma once
 
-#include <array>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -13,13 +13,15 @@ struct Raster {
   static constexpr int top_level = 127;
   static constexpr std::int8_t outside = -128; ///< the level beside a mesh, which is drawn grey
 
-  /// At evenly spaced levels from the lowest to the highest: ColorBrewer's blue and red.
-  static constexpr std::array<std::uint32_t, 11> palette{0x053061, 0x2166ac, 0x4393c3, 0x92c5de,
-                                                         0xd1e5f0, 0xfcfcfc, 0xfddbc7, 0xf4a582,
-                                                         0xd6604d, 0xb2182b, 0x67001f};
+  /// For values of either sign, for those from zero on, and for angles.
+  enum class Scale { diverging, sequential, cyclic };
+
+  /// At evenly spaced levels from the lowest to the highest.
+  static std::span<const std::uint32_t> palette(Scale scale);
 
   std::size_t columns = 0, rows = 0;
-  std::vector<std::int8_t> levels; ///< ±top_level stands for ±ColourMap::limit
+  std::vector<std::int8_t> levels; ///< ±top_level stands for the two ends of the scale
+  Scale scale = Scale::diverging;
 
   std::string as_png() const;
 };

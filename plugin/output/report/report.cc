@@ -71,19 +71,22 @@ void add_verdict(Page &page, const Summary &summary) {
   page.verdict(tone, headline, facts, sentences, summary.warnings);
 }
 
-/// One column of the record's deviations over time.
-Polyline history(const ReportRecord &record, std::size_t column) {
-  Polyline points;
-  for (const auto &entry : record.content.deviations.entries)
-    points.push_back({entry.last_time, entry.item[column]});
-  // The round-off in the initial data would only stretch the axis.
+/// The round-off in the initial data would only stretch the axis.
+Polyline without_round_off(Polyline points) {
   if (points.size() > 1 && points[0][1] < 1e-3 * points[1][1])
     points.erase(points.begin());
   return points;
 }
 
-/// Returns whether there were errors to draw.
-bool add_histories(Page &page, const ReportRecord &record) {
+/// One column of the record's deviations over time.
+Polyline history(const ReportRecord &record, std::size_t column) {
+  Polyline points;
+  for (const auto &entry : record.content.deviations.entries)
+    points.push_back({entry.last_time, entry.item[column]});
+  return without_round_off(points);
+}
+
+void add_histories(Page &page, const ReportRecord &record, const Polyline &estimates) {
   const std::vector<std::string> &names = record.layout.invariants;
   // The energy comes first, and is drawn whatever the others do.
   constexpr std::size_t most_invariants = 8;
@@ -102,9 +105,12 @@ bool add_histories(Page &page, const ReportRecord &record) {
   page.figure({{"t"}, {"drift", true}, drifts},
               "Invariant drift: the distance from the first value" + selection +
                   ". A conserved energy is no proof of accuracy.");
-  return page.figure({{"t"}, {"error", true}, {{"", history(record, names.size())}}},
-                     "Error over time: the sum over the fields of the largest difference from the "
-                     "exact solution.");
+  page.figure(
+      {{"t"},
+       {"error", true},
+       {{"estimated", without_round_off(estimates)},
+        {"against the exact solution", history(record, names.size()), Curve::Style::dashed}}},
+      "Error over time, in the run's Norm.");
 }
 
 void add_spectra(Page &page, const ReportRecord &record) {
@@ -114,8 +120,10 @@ void add_spectra(Page &page, const ReportRecord &record) {
     LinePlot plot{{"wavenumber" + along}, {"amplitude", true}};
     double largest = 0;
     for (std::size_t i = 0; i < record.shown.size(); ++i) {
-      plot.curves.push_back(
-          {typeset(record.layout.unknowns[record.shown[i]]), record.content.fields[i].spectra[d]});
+      const std::string name = record.has_signed_spectrum(i, d)
+                                   ? record.view(i).name
+                                   : record.layout.unknowns[record.shown[i]];
+      plot.curves.push_back({typeset(name), record.content.fields[i].spectra[d]});
       for (const auto &point : plot.curves.back().points)
         largest = std::max(largest, point[1]);
     }
@@ -127,7 +135,7 @@ void add_spectra(Page &page, const ReportRecord &record) {
     const bool is_final = record.content.spectrum_time == record.content.last_time;
     page.figure(plot,
                 fmt::format("{} spectrum{}, at t = {:g}. On a grid that resolves the "
-                            "solution it has died away at the right.",
+                            "solution it has died away at the shortest waves.",
                             is_final ? "The final" : "The", along, record.content.spectrum_time));
   }
 }
@@ -191,21 +199,21 @@ void Report::restore(const std::string &saved) { implementation->restore(saved);
 
 std::optional<std::string> Report::write(const std::filesystem::path &file,
                                          const std::string &title, const Summary &summary,
-                                         const std::string &parameters) const {
+                                         const std::string &parameters,
+                                         const Context &context) const {
   const ReportRecord &record = *implementation;
   Page page(title, fmt::format("{} · {} · {} points · {} · step {:g}", summary.problem,
                                summary.discretization, fmt::join(summary.points, " × "),
                                summary.integrator, summary.step_size));
+  page.equations(context.equations);
   add_verdict(page, summary);
   if (record.snapshots() > 0) {
     add_field_pictures(page, record, summary.status == Status::blow_up);
     add_quantities_and_probes(page, summary, file.parent_path());
     page.heading("Accuracy");
-    const bool has_errors = add_histories(page, record);
+    add_histories(page, record, context.estimates);
     if (implementation->has_spectra)
       add_spectra(page, record);
-    if (!has_errors && !summary.error)
-      page.paragraph("No exact solution is known for this run, so there is no error over time.");
   }
   add_invariants(page, summary);
   add_settings(page, summary, parameters);

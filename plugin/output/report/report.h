@@ -23,10 +23,17 @@ public:
   std::string save() const;
   void restore(const std::string &saved);
 
+  /// What the snapshots and the summary do not tell.
+  struct Context {
+    std::vector<std::string> equations;           ///< see Page::equations()
+    std::vector<std::array<double, 2>> estimates; ///< of the error, each after its time
+  };
+
   /// On the root only. Returns what kept the pictures out, such as a missing gnuplot, or nothing.
   /// Throws an Error if the file cannot be written.
   std::optional<std::string> write(const std::filesystem::path &file, const std::string &title,
-                                   const Summary &summary, const std::string &parameters) const;
+                                   const Summary &summary, const std::string &parameters,
+                                   const Context &context = {}) const;
 
 private:
   class Implementation;

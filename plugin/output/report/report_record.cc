@@ -1,5 +1,6 @@
 #include "output/report/report_record.h"
 
+#include "numerics/real_modes.h"
 #include "numerics/spectrum.h"
 #include "platform/archive.h"
 #include "text/complex_names.h"
@@ -39,6 +40,7 @@ static void archive_members(Archive &archive, FieldRecord &field) {
   archive("first_profile", field.first_profile);
   archive("last_profile", field.last_profile);
   archive("rows", field.rows);
+  archive("profiles", field.profiles);
   archive("planes", field.planes);
   archive("first_slices", field.first_slices);
   archive("last_slices", field.last_slices);
@@ -61,15 +63,12 @@ static void archive_members(Archive &archive, ReportRecord::Content &content) {
 namespace {
 
 /// The largest amplitude in each run of modes.
-Polyline thinned(const Spectrum &modes) {
-  const std::size_t size = modes.amplitudes.size();
-  const std::size_t run = size / 600 + 1;
+Polyline thinned(const Polyline &modes) {
+  const std::size_t run = modes.size() / 600 + 1;
   Polyline points;
-  for (std::size_t k = 0; k < size; k += run) {
-    const auto first = modes.amplitudes.begin() + k;
-    points.push_back(
-        {k * modes.spacing, *std::max_element(first, first + std::min(run, size - k))});
-  }
+  for (std::size_t k = 0; k < modes.size(); k += run)
+    points.push_back(std::ranges::max(std::span(modes).subspan(k, std::min(run, modes.size() - k)),
+                                      {}, [](const auto &mode) { return mode[1]; }));
   return points;
 }
 
@@ -98,6 +97,10 @@ ReportRecord::View ReportRecord::view(std::size_t i) const {
         std::ranges::count(shown, re + im - shown[i]) > 0)
       return {shown[i] == re ? View::Kind::modulus : View::Kind::phase, name, re, im};
   return {View::Kind::values, layout.unknowns[shown[i]]};
+}
+
+bool ReportRecord::has_signed_spectrum(std::size_t i, int direction) const {
+  return view(i).kind != View::Kind::values && layout.grid.axes[direction].is_periodic();
 }
 
 Vector ReportRecord::polar_values(const View &of_field, const Snapshot &snapshot) const {
@@ -148,6 +151,7 @@ double ReportRecord::add_line(FieldRecord &field, const Vector &values, double t
   Shades row(line);
   const double largest = row.largest;
   field.rows.add(time, std::move(row), [](Shades &to, const Shades &later) { to.merge(later); });
+  field.profiles.add(time, line, [](Envelope & /*kept*/, const Envelope & /*later*/) {});
   if (snapshots() == 0)
     field.first_profile = line;
   field.last_profile = std::move(line);
@@ -210,10 +214,22 @@ void ReportRecord::add_deviations(const Snapshot &snapshot) {
 void ReportRecord::take_spectra(const Snapshot &snapshot) {
   content.spectrum_time = snapshot.time;
   for (std::size_t i = 0; i < shown.size(); ++i) {
+    const View drawn = view(i);
+    std::array<SignedSpectrum, 3> along;
+    if (drawn.kind == View::Kind::modulus)
+      along = signed_power_spectra(layout.grid, snapshot.unknowns[drawn.re],
+                                   snapshot.unknowns[drawn.im]);
     content.fields[i].spectra.clear();
-    for (int d = 0; d < layout.grid.dimension(); ++d)
-      content.fields[i].spectra.push_back(
-          thinned(spectrum(layout.grid, snapshot.unknowns[shown[i]], d)));
+    for (int d = 0; d < layout.grid.dimension(); ++d) {
+      for (auto &mode : along[d])
+        mode[1] = std::sqrt(mode[1]);
+      if (!has_signed_spectrum(i, d)) {
+        const Spectrum modes = spectrum(layout.grid, snapshot.unknowns[shown[i]], d);
+        for (const double amplitude : modes.amplitudes)
+          along[d].push_back({modes.spacing * along[d].size(), amplitude});
+      }
+      content.fields[i].spectra.push_back(thinned(along[d]));
+    }
   }
 }
 

@@ -48,6 +48,7 @@ struct FieldRecord {
   // In one dimension.
   Envelope first_profile, last_profile;
   Timeline<Shades, 512> rows;
+  Timeline<Envelope, 32> profiles;
 
   // In two and three, one slice for each of ReportRecord::slices(). The frames show the first.
   std::array<std::size_t, 3> planes{};
@@ -80,6 +81,9 @@ struct ReportRecord {
     std::size_t re = 0, im = 0;
   };
   View view(std::size_t i) const;
+
+  /// If so, the modulus has the spectrum of the complex field, and the phase has none.
+  bool has_signed_spectrum(std::size_t i, int direction) const;
 
   /// Where the modulus is below this share of its largest value, the phase is drawn as zero.
   static constexpr double faintest_with_phase = 0.01;

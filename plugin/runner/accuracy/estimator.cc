@@ -66,6 +66,16 @@ void add_probes(const Case &the_case, const Trial &run, const Trial &other,
   std::ranges::transform(gaps, largest, gaps.begin(), std::plus());
 }
 
+/// Raises the history to these errors on the snapshots, of which a picture needs only some
+/// hundreds.
+void add_to_history(ErrorEstimate &estimate, const Trial &run, const std::vector<double> &errors) {
+  const std::size_t stride = run.record.times.size() / 512 + 1;
+  estimate.history.resize(std::max(estimate.history.size(), (errors.size() - 1) / stride + 1));
+  for (std::size_t i = 0; i < errors.size(); ++i)
+    estimate.history[i / stride] = {run.record.times[i],
+                                    std::max(estimate.history[i / stride][1], errors[i])};
+}
+
 } // namespace
 
 // The maximum norm is at the run's own points, where it starts from the data itself. Integrals
@@ -109,6 +119,7 @@ Rated Estimator::rated_by(const SharedTrial &run, const SharedTrial &witness,
               {.total = gaps.back(), .solution_size = record.measured_size},
               std::ranges::max(gaps)};
   rated.estimate.largest = rated.error;
+  add_to_history(rated.estimate, *run, gaps);
   // A solution that a source has yet to raise has no error that could grow.
   std::size_t risen = 1;
   while (risen + 1 < std::min(gaps.size(), record.sizes.size()) &&
@@ -174,6 +185,7 @@ void Estimator::add_disturbance(Rated &rated, const Trial &disturbed) const {
   const std::vector<double> gaps = differences(the_case, *rated.run, disturbed);
   rated.estimate.largest = rated.error = std::max(rated.error, std::ranges::max(gaps));
   rated.estimate.total = std::max(rated.estimate.total.value_or(0), gaps.back());
+  add_to_history(rated.estimate, *rated.run, gaps);
 }
 
 TrialPlan plan_between(const Numerics &coarse, const Trial &fine, double end_time) {

@@ -12,6 +12,7 @@ struct ErrorEstimate {
   double solution_size = 0; ///< the largest on any snapshot
   std::string failure;
   std::optional<double> largest; ///< over all snapshots
+  std::vector<std::array<double, 2>> history; ///< times, and the largest since the time before
 };
 
 /// A run, and its error as other runs have shown it.

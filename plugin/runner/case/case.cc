@@ -58,6 +58,8 @@ std::int64_t default_snapshots(const Case &the_case) {
 double default_interval(const Case &the_case) {
   const double duration = the_case.end_time - the_case.start_time;
   const std::int64_t snapshots = default_snapshots(the_case);
+  if (const double probes = the_case.output->probe_interval; probes > 0)
+    return probes * std::ceil(duration / snapshots / probes - 1e-9);
   if (!the_case.step_size)
     return duration / snapshots;
   const std::int64_t steps = Schedule{0, duration, duration, *the_case.step_size}.steps();
@@ -133,13 +135,21 @@ void Case::read_times() {
                    fmt::format("{} is not after the Start time, {}", end_time, start_time));
 
   const double shortest = 1e-13 * std::max(std::abs(start_time), std::abs(end_time));
-  for (const char *name : {"Time stepping/Step size", "Output/Interval"})
-    if (parameters.text(name) != "auto" && parameters.number(name) < shortest)
+  for (const char *name : {"Time stepping/Step size", "Output/Interval", "Output/Probe interval"})
+    if (parameters.text(name) != parameters.tree().declaration(name).default_value &&
+        parameters.number(name) < shortest)
       parameters.refuse(name, "this is lost in the round-off of the time",
                         fmt::format("use at least {:.1g}", 2 * shortest));
 
   if (section.text("Step size") != "auto")
     step_size = section.number("Step size");
+  if (section.text("Steps") != "auto") {
+    if (step_size)
+      section.refuse("Steps", "the Step size is given too", "set one of them to auto");
+    step_size = (end_time - start_time) / section.number("Steps");
+    if (step_size < shortest)
+      section.refuse("Steps", "such steps are lost in the round-off of the time", "take fewer");
+  }
   if (section.text("Name") != "auto") {
     integrator_name = section.text("Name");
     make_integrator({.integrator = *integrator_name});
@@ -374,6 +384,8 @@ Parameters Case::resolved_parameters(const Numerics &numerics) const {
   resolved.set(sizing->parameter(), fmt::to_string(fmt::join(stated_size(numerics), ", ")));
   resolved.set("Time stepping/Name", numerics.integrator);
   resolved.set("Time stepping/Step size", fmt::format("{}", numerics.step_size));
+  resolved.set("Time stepping/Steps", "auto");
+  resolved.set("Study/Reference", "auto");
   resolved.set("Output/Interval", fmt::format("{}", numerics.interval));
   if (signal_to_noise)
     resolved.set("Initial data/Noise points", to_text(numerics.noise_points));

@@ -100,8 +100,13 @@ public:
   Numerics numerics(const PointCounts &counts, const std::string &integrator, double step) const;
 
   Schedule schedule(const Numerics &numerics) const {
-    return {start_time,    end_time, numerics.interval, numerics.step_size, numerics.step_changes,
-            numerics.jumps};
+    return {start_time,
+            end_time,
+            numerics.interval,
+            numerics.step_size,
+            numerics.step_changes,
+            numerics.jumps,
+            output->probe_interval};
   }
 
   /// A copy of the parameters with nothing left on auto. It repeats the run.

@@ -26,10 +26,21 @@ void order_for_study(std::vector<GivenValue> &values, const ParameterTree &decla
     if (declared.declaration(given.path).pattern.kind == Kind::choice)
       return 0;
     const std::string name = name_of(given.path);
-    return name == "Points" || name == "Step size" || name == "Tolerance" ? 2 : 1;
+    return name == "Points" || name == "Step size" || name == "Steps" || name == "Tolerance" ? 2
+                                                                                             : 1;
   };
   std::stable_sort(values.begin(), values.end(),
                    [&](const GivenValue &a, const GivenValue &b) { return pace(a) < pace(b); });
+}
+
+/// Steps and Step size say the same, so either on the command line overrides both in the file.
+void override_steps(std::vector<GivenValue> &values) {
+  const auto sets_steps = [](const GivenValue &given, bool on_command_line) {
+    return (given.path == "Time stepping/Steps" || given.path == "Time stepping/Step size") &&
+           given.origin.place.starts_with("--set ") == on_command_line;
+  };
+  if (std::ranges::any_of(values, [&](const auto &given) { return sets_steps(given, true); }))
+    std::erase_if(values, [&](const auto &given) { return sets_steps(given, false); });
 }
 
 bool is_per_direction(const std::string &path) {
@@ -144,6 +155,7 @@ std::vector<LoadedCase> load_cases(const std::filesystem::path &file,
   Parameters declared;
   declare_all_parameters(declared);
   auto [values, warnings] = source.given_values(declared.tree());
+  override_steps(values);
   order_for_study(values, declared.tree());
   const std::vector<Variant> variants =
       source.variants(values, declared.tree(), CommaRule(values, declared.tree()));

@@ -64,6 +64,8 @@ void declare_domain(Parameters &domain) {
 void declare_times(Parameters &time) {
   time.declare("Step size", "auto", Pattern::number().above(0).or_word("auto"),
                "It is shortened where it does not divide the time between snapshots.");
+  time.declare("Steps", "auto", Pattern::integer().at_least(1).or_word("auto"),
+               "In place of Step size: so many steps from the start to the end.");
   time.declare("Step changes", "", Pattern::number_rows(),
                "For a given Step size: from which time on it is multiplied by which factor, as in "
                "12, 0.5; 24, 1. On auto the steps follow the solution by themselves.");
@@ -106,8 +108,8 @@ void declare_accuracy(Parameters accuracy) {
 } // namespace
 
 bool has_part_in_results(const std::string &path) {
-  constexpr std::array free{"Plugins", "Accuracy/Estimate error", "Accuracy/Effort",
-                            "Output/Directory", "Output/Checkpoint interval"};
+  constexpr std::array free{"Plugins",          "Accuracy/Estimate error",    "Accuracy/Effort",
+                            "Output/Directory", "Output/Checkpoint interval", "Study/Reference"};
   return std::ranges::count(free, path) == 0;
 }
 
@@ -131,6 +133,11 @@ void declare_all_parameters(Parameters &root) {
       });
   declare_plugins<Integrator>(root, "Time stepping", "auto", "The method in time.", declare_times);
   declare_accuracy(root.subsection("Accuracy"));
+  root.subsection("Study").declare(
+      "Reference", "auto", Pattern::path().or_word("auto").or_word("none").or_word("same grid"),
+      "What a study's errors are taken against: a parameter file or a solution.h5, or a run on "
+      "each case's grid with far shorter steps. On auto it is the exact solution, or else the "
+      "latter if only the time stepping varies, or else a converged run.");
   Parameters output = root.subsection("Output");
   OutputSettings::declare_parameters(output);
 }

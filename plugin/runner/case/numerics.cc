@@ -48,9 +48,14 @@ static bool has_given_setting(const Parameters &root, const std::string &plugin)
   });
 }
 
+static bool has_given_step(const Parameters &root) {
+  return root.text("Time stepping/Step size") != "auto" ||
+         root.text("Time stepping/Steps") != "auto";
+}
+
 /// For a given step they are in the order of preference.
 static std::vector<repertoire::Scheme> all_schemes(const Parameters &root) {
-  if (root.text("Time stepping/Step size") != "auto")
+  if (has_given_step(root))
     return {{"Exponential Adams"}, {"Gautschi composition"}, {"ETDRK4"}, {"Runge-Kutta"}};
   std::vector<repertoire::Scheme> all{{"Splitting", {}, true}, {"Two-scale"}};
   for (const char *order : {"8", "6", "5", "4"})
@@ -67,7 +72,7 @@ std::vector<repertoire::Scheme> repertoire::schemes(const Parameters &root) {
                           : name == scheme.name;
   };
   std::vector<Scheme> all = all_schemes(root);
-  if (name == "auto" && root.text("Time stepping/Step size") != "auto")
+  if (name == "auto" && has_given_step(root))
     return all;
   if (name != "auto" || std::ranges::any_of(all, is_asked_for)) {
     std::erase_if(all, std::not_fn(is_asked_for));

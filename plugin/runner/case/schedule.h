@@ -11,14 +11,16 @@ struct StepChange {
   double time = 0, factor = 1;
 };
 
-/// Snapshots fall at start + k × interval and at the end. The way to the next snapshot or jump is
-/// cut into equal steps, no longer than `longest_step` times the factor of the last change.
+/// Snapshots fall at start + k × interval and at the end. The way to the next snapshot, jump or
+/// reading of the probes is cut into equal steps, no longer than `longest_step` times the factor of
+/// the last change.
 struct Schedule {
   double start = 0, end = 0, interval = 0, longest_step = 0;
   std::vector<StepChange> changes; ///< ascending in time, like the jumps
   std::vector<double> jumps;       ///< of the terms; the scheme starts afresh at each
+  double probe_interval = 0;       ///< a whole fraction or multiple of the interval, or zero
 
-  /// The first snapshot's time after `time`, and the first snapshot's or jump's.
+  /// The first snapshot's time after `time`, and the first time at which a step must end.
   double next_snapshot(double time) const;
   double next_stop(double time) const;
 
@@ -39,7 +41,11 @@ struct Schedule {
   /// Exact without changes and jumps; with them, about so many.
   std::int64_t steps() const;
 
-  /// The step in a whole gap between snapshots.
+  /// The regular gap between two stops, and the last one.
+  double gap() const;
+  double last_gap() const;
+
+  /// The step in a regular gap.
   double step_size(double factor = 1) const;
 
   /// The extremes of that step between two times.

@@ -141,7 +141,9 @@ int carry_out(Arguments arguments) {
     check_cases(cases, directory, options);
     return 0;
   }
-  if (command == "run" && cases.size() == 1 && cases.front().varied.empty())
+  const std::string reference = cases.front().parameters.text("Study/Reference");
+  if (command == "run" && cases.size() == 1 && cases.front().varied.empty() &&
+      (reference == "auto" || reference == "none"))
     return run_one(cases.front(), options);
   return run_study(cases, directory, options, arguments.jobs, command == "compare");
 }

@@ -56,6 +56,10 @@ void refuse_changes(const Case &the_case, const RunRecord &record) {
     changes.push_back(
         {tree.locate(end_time_path), fmt::format("this is {}, but the run to be resumed goes to {}",
                                                  the_case.end_time, record.end_time)});
+  if (the_case.end_time > record.end_time && tree.get("Time stepping/Steps") != "auto")
+    changes.push_back(
+        {tree.locate("Time stepping/Steps"),
+         "with a later End time this is another step: resume the run's parameters.prm"});
   if (changes.empty())
     return;
   changes.back().remedy = "undo the change, or start a new run without --resume";
@@ -92,6 +96,10 @@ std::optional<Resumption> find_resumption(const Case &the_case,
       adopt_format_1(record);
     record.given.insert({{"Accuracy/Manufactured solution", ""},
                          {"Accuracy/Norm", "maximum"},
+                         {"Time stepping/Steps", "auto"},
+                         {"Time stepping/Gautschi/Force filter", ""},
+                         {"Time stepping/Gautschi/Argument filter", ""},
+                         {"Output/Probe interval", "step"},
                          {"Accuracy/Applies to", ""}});
     refuse_changes(the_case, record);
     if (the_case.end_time > record.end_time && !record.clock.has_stopped)

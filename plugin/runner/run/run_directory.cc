@@ -46,6 +46,14 @@ void refuse_results_as_input(const Parameters &parameters, const ResultsDirector
                         "choose another folder with --output, or read a copy of the file");
 }
 
+std::vector<std::string> stated_equations(const Case &the_case) {
+  const Parameters &root = the_case.parameters;
+  if (the_case.problem_name != "Equations")
+    return {the_case.problem->typed_equations()};
+  return {root.text("Problem/Equations/Equations"),
+          root.text("Constants") + ';' + root.text("Problem/Equations/Constants")};
+}
+
 void RunDirectory::refuse_results_as_input() const {
   in_folder([&] { trigwave::refuse_results_as_input(the_case.parameters, *folder); });
 }
@@ -77,11 +85,13 @@ void RunDirectory::open_for_writing(const std::string &parameters) {
 }
 
 void RunDirectory::write_report(const Report &report, const std::string &title,
-                                const std::string &parameters, Summary &summary,
-                                Progress &progress) {
+                                const std::string &parameters, const RunRecord &record,
+                                Summary &summary, Progress &progress) {
   in_folder([&] {
     const std::filesystem::path file = folder->claim_document(report_name);
-    if (const auto lack = report.write(file, title, summary, parameters)) {
+    const Report::Context context{stated_equations(the_case),
+                                  record.choice.estimate.value_or(ErrorEstimate()).history};
+    if (const auto lack = report.write(file, title, summary, parameters, context)) {
       progress.warn(*lack);
       summary.notes.push_back(*lack);
     }

@@ -11,6 +11,9 @@ namespace trigwave {
 /// Throws an InputError if the parameters name an input file that is one of the folder's results.
 void refuse_results_as_input(const Parameters &parameters, const ResultsDirectory &folder);
 
+/// A case's equations as text, if the problem states them, and then any constants.
+std::vector<std::string> stated_equations(const Case &the_case);
+
 /// The root does the work, and every rank hears of a failure. Everything is collective.
 class RunDirectory {
 public:
@@ -34,7 +37,7 @@ public:
 
   /// Writes report.html, and notes in the summary if its pictures are missing.
   void write_report(const Report &report, const std::string &title, const std::string &parameters,
-                    Summary &summary, Progress &progress);
+                    const RunRecord &record, Summary &summary, Progress &progress);
 
   /// Removes a checkpoint that must not become the previous one.
   void discard_newest_checkpoint();

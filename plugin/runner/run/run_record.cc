@@ -11,6 +11,7 @@ static void archive_members(Archive &archive, ErrorEstimate &estimate) {
   archive("solution_size", estimate.solution_size);
   archive("failure", estimate.failure);
   archive("largest", estimate.largest);
+  archive("history", estimate.history);
 }
 
 static void archive_members(Archive &archive, Choice &choice) {
@@ -41,6 +42,7 @@ static void archive_members(Archive &archive, FilesMark &files) {
   archive("diagnostics_length", files.diagnostics_length);
   archive("probes_length", files.probes_length);
   archive("spectra_length", files.spectra_length);
+  archive("signed_spectra_lengths", files.signed_spectra_lengths);
   archive("quantities", files.quantities);
   archive("solution_length", files.solution.length);
   archive("solution_metadata", files.solution.metadata);

@@ -235,10 +235,10 @@ private:
     Summary summary = summarize_and_warn();
     if (the_case.output->report && !record.files.report.empty() && !options.defer_report &&
         !options.communicator.any(directory.report().has_value()))
-      directory.write_report(*ResultFiles::report_at(record.files, *the_case.output, layout()),
-                             options.title,
-                             the_case.resolved_parameters(numerics()).tree().print_values_in_force(),
-                             summary, progress);
+      directory.write_report(
+          *ResultFiles::report_at(record.files, *the_case.output, layout()), options.title,
+          the_case.resolved_parameters(numerics()).tree().print_values_in_force(), record, summary,
+          progress);
     return outcome(std::move(summary));
   }
 
@@ -318,12 +318,14 @@ private:
       RecordingFolder(path / trials_folder, true, options.communicator); // what a kill has left
     if (interrupted_trial && the_case.output->report)
       directory.write_report(*pictures_of(*interrupted_trial), options.title,
-                             the_case.parameters.tree().print_values_in_force(), summary, progress);
+                             the_case.parameters.tree().print_values_in_force(), record, summary,
+                             progress);
     the_case.last_set_up = {};
     if (files) {
       files->close();
       if (files->report() != nullptr && !options.defer_report)
-        directory.write_report(*files->report(), options.title, parameters, summary, progress);
+        directory.write_report(*files->report(), options.title, parameters, record, summary,
+                               progress);
     }
     summary.seconds.output += watch.lap();
     directory.write_summary(summary);

@@ -88,11 +88,11 @@ std::vector<std::string> adjustments(const Case &the_case, const Numerics &numer
   const auto differ = [](double a, double b) { return std::abs(a - b) > 1e-6 * std::abs(b); };
   const double step = schedule.step_size();
   if (differ(step, numerics.step_size))
-    notes.push_back(fmt::format("the step was shortened from {:g} to {:g}, so that the snapshots "
-                                "fall exactly on their times",
-                                numerics.step_size, step));
-  const double last_gap = the_case.end_time - the_case.start_time -
-                          static_cast<double>(schedule.snapshots() - 2) * numerics.interval;
+    notes.push_back(fmt::format("the step was shortened from {:g} to {:g}, so that the {} fall "
+                                "exactly on their times",
+                                numerics.step_size, step,
+                                schedule.probe_interval > 0 ? "probes' readings" : "snapshots"));
+  const double last_gap = schedule.last_gap();
   const double last_step = last_gap / static_cast<double>(schedule.steps_over(last_gap));
   if (differ(last_step, step) && differ(last_step, numerics.step_size))
     notes.push_back(fmt::format("the step was shortened from {:g} to {:g} after t = {:g}, so that "

@@ -182,7 +182,8 @@ bool is_physics(const std::string &key) {
   if (key.starts_with("Accuracy/"))
     return key == "Accuracy/Exact solution" || key == "Accuracy/Manufactured solution" ||
            key == "Accuracy/Norm" || key == "Accuracy/Applies to";
-  return !key.starts_with("Discretization/") && !key.starts_with("Output/") && key != "Plugins";
+  return !key.starts_with("Discretization/") && !key.starts_with("Output/") &&
+         !key.starts_with("Study/") && key != "Plugins";
 }
 
 std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases,

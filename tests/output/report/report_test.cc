@@ -94,6 +94,22 @@ TEST(Report, PutsTheVerdictBeforeThePictures) {
   EXPECT_THAT(html, Not(HasSubstr("http")));
 }
 
+TEST(Report, OpensWithTheEquationAndPlotsTheEstimate) {
+  const ScratchFolder folder;
+  folder.write("a.prm", R"(set Constants = g = 2
+set Problem/Name = Equations
+set Problem/Equations/Equations = phi_tt = laplace(phi) - g*phi^3
+set Initial data/Name = Formulas
+set Initial data/Formulas/Values = phi = exp(-x^2)
+set Time stepping/End time = 1)");
+  ASSERT_EQ(run_trigwave({"a.prm"}, folder.path()).exit_code, 0);
+  const std::string html = read_file(folder.path() / "output/a/report.html");
+  for (const char *part : {"<var>φ</var><sub>tt</sub> = Δ(", "<sup>3</sup>", "<var>g</var> = 2"})
+    EXPECT_LT(html.find(part), html.find("id=\"verdict\"")) << part;
+  EXPECT_THAT(html, HasSubstr("<img alt=\"Error over time"));
+  EXPECT_THAT(html, HasSubstr("type=radio"));
+}
+
 TEST(Report, WithoutGnuplotKeepsItsTablesAndSaysWhatIsMissing) {
   const OtherGnuplot none("");
   Summary summary;
@@ -140,7 +156,7 @@ TEST(Report, DrawsAwkwardRuns) {
   Summary blown_up;
   blown_up.status = Status::blow_up;
   const std::vector<std::pair<Written, std::size_t>> pages{
-      {write(layout_of({8}), constant(0), {0, 1, 2}), 4},
+      {write(layout_of({8}), constant(0), {0, 1, 2}), 5},
       {write(layout_of({8}), constant(1), {1e9, 1e9 + 1}), 4},
       {write(layout_of({8}), constant(1e-310), {0}), 1},
       {write(layout_of({8}), exploding, {0, 0.001, 0.002, 0.003, 3}, blown_up), 5},
@@ -157,9 +173,12 @@ TEST(Report, ShowsPicturesThatABrowserDecodes) {
   const ScratchFolder folder;
   const std::string html = write(layout_of({12, 10, 8}), pulse, {0, 1, 2}).html;
   EXPECT_THAT(html, HasSubstr("Animation of"));
-  const auto page = folder.write("report.html", html + R"(<script>onload = () =>
-      document.body.textContent = 'decoded ' +
-          [...document.images].filter(image => image.naturalWidth > 500).length + '.'</script>)");
+  const auto page = folder.write("report.html", html + R"(<script>onload = () => {
+      document.querySelector('input[value="3"]').click();
+      const shown = [...document.querySelectorAll('.frames g')].filter(
+          frame => getComputedStyle(frame).visibility == 'visible');
+      document.body.textContent = shown.map(frame => frame.textContent.trim()) + ', decoded ' +
+          [...document.images].filter(image => image.naturalWidth > 500).length + '.' }</script>)");
 
   std::vector<std::string> command{"chromium",
                                    "--headless",
@@ -177,7 +196,8 @@ TEST(Report, ShowsPicturesThatABrowserDecodes) {
   if (Process({"sh", "-c", "command -v chromium"}, folder.path()).wait().exit_code != 0)
     GTEST_SKIP() << "chromium is not installed";
   // Six slices, the animation, the drift, the error and three spectra.
-  EXPECT_THAT(Process(command, folder.path()).wait().out, HasSubstr("decoded 12."));
+  EXPECT_THAT(Process(command, folder.path()).wait().out,
+              HasSubstr("<body>ψ₁ at z = 0, t = 2, decoded 12."));
 }
 
 TEST(Raster, BecomesAPngThatAnotherProgramReads) {
@@ -191,6 +211,31 @@ TEST(Raster, BecomesAPngThatAnotherProgramReads) {
   for (const char *pixel : {" 0 +0 +5 +48 +97 ", " 1 +0 +252 +252 +252 ", " 2 +0 +103 +0 +31 ",
                             " 1 +1 +200 +200 +200 ", " 2 +1 +5 +48 +97 "})
     EXPECT_THAT(ended.out, ::testing::ContainsRegex(pixel)) << ended.err;
+}
+
+TEST(Raster, HasAScaleThatBrightensAndOneThatCloses) {
+  const auto lightness = [](std::uint32_t colour) {
+    return 3 * (colour >> 16) + 6 * (colour >> 8 & 0xff) + (colour & 0xff);
+  };
+  EXPECT_TRUE(std::ranges::is_sorted(Raster::palette(Raster::Scale::sequential), {}, lightness));
+  EXPECT_EQ(Raster::palette(Raster::Scale::cyclic).front(),
+            Raster::palette(Raster::Scale::cyclic).back());
+}
+
+TEST(ReportRecord, TellsARedShiftFromABlueOne) {
+  const SnapshotLayout layout = layout_of({32}, {"psi_re", "psi_im"});
+  for (const double k : {-0.3 * M_PI, 0.3 * M_PI}) {
+    Snapshot snapshot = snapshot_of(
+        layout, [&](const auto &x, double) { return std::cos(k * x[0]); }, 0);
+    snapshot.unknowns[1] = snapshot_of(
+                               layout, [&](const auto &x, double) { return std::sin(k * x[0]); }, 0)
+                               .unknowns[1];
+    ReportRecord record(layout, {0, 1});
+    record.add(snapshot, true);
+    ASSERT_EQ(record.content.fields[0].spectra[0].size(), 32);
+    for (const auto &[wavenumber, amplitude] : record.content.fields[0].spectra[0])
+      EXPECT_NEAR(amplitude, std::abs(wavenumber - k) < 1e-9 ? 1 : 0, 1e-14);
+  }
 }
 
 TEST(ReportRecord, KeepsASpikeOfOnePointOnAnyBackground) {
