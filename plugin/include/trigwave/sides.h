@@ -82,6 +82,7 @@ struct Region {
 
   /// A term has no bound at the centre of a radial domain, where the fields may then have a slope.
   bool has_singular_centre = false;
+  bool has_rough_terms = false; ///< that jump, or have corners, where cells may end
 
   /// Neither a mesh nor a radius.
   bool is_cartesian_box() const { return !is_mesh && radial_dimension == 1; }
