@@ -14,10 +14,11 @@ pkg_check_modules(GINAC REQUIRED IMPORTED_TARGET ginac)
 
 set(plugin ${PROJECT_SOURCE_DIR}/../../plugin)
 file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS
-  ${plugin}/equations/*.cc ${plugin}/formulas/*.cc ${plugin}/parameters/*.cc ${plugin}/text/*.cc)
+  ${plugin}/equations/*.cc ${plugin}/formulas/*.cc ${plugin}/parameters/*.cc ${plugin}/text/*.cc
+  ${plugin}/geometries/files/*.cc)
 set(sources
   core/general/linear_part.cc core/general/symbol_matrix.cc core/plugin_defaults.cc core/registry.cc
-  geometries/files/gmsh_file.cc geometries/files/sided_mesh.cc
+  numerics/mesh/reference_cell.cc
   initial_data/column_titles.cc initial_data/csv_fields.cc initial_data/sampled_axis.cc
   initial_data/snapshot_choice.cc initial_data/table.cc
   numerics/grid.cc numerics/multiplier.cc platform/error.cc platform/vector.cc

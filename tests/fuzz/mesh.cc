@@ -1,4 +1,5 @@
-// Any bytes, as a Gmsh file, are refused with an InputError or give a mesh that hangs together.
+// Any bytes, as a mesh file of any format, are refused with an InputError or give a mesh that hangs
+// together.
 #include "geometries/files/sided_mesh.h"
 #include "require.h"
 
@@ -32,10 +33,13 @@ void check(const SidedMesh &made, int dimension) {
 } // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *bytes, std::size_t size) {
-  for (int dimension = 1; dimension <= 3; ++dimension)
+  for (const char *name : {"a.msh", "a.inp", "a.unv"})
     try {
-      check(to_sided_mesh(parse_gmsh(std::string(bytes, bytes + size), "a.msh"), dimension),
-            dimension);
+      const StoredMesh stored = parse_mesh(std::string(bytes, bytes + size), name);
+      int dimension = 1;
+      for (const StoredMesh::Element &element : stored.elements)
+        dimension = std::max(dimension, element.shape.dimension);
+      check(to_sided_mesh(stored, dimension), dimension);
     } catch (const InputError &) {
     }
   return 0;

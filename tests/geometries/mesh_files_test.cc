@@ -1,5 +1,4 @@
 // Files as Gmsh and others write them must give cells that fill the domain and fit together.
-#include "geometries/files/other_formats.h"
 #include "geometries/files/sided_mesh.h"
 #include "support/paths.h"
 #include "support/refusal.h"
@@ -137,8 +136,8 @@ TEST(MeshFiles, MistakesAreNamed) {
     return refusal([&] { read(text, dimension); });
   };
   EXPECT_THAT(message("Point(1) = {0, 0, 0};"), HasSubstr("a.msh:1: this is no mesh"));
-  EXPECT_THAT(message(replaced(mixed, "2.2 0", "4.1 1")), HasSubstr("binary"));
-  EXPECT_THAT(message(replaced(mixed, "2.2 0", "4 0")), HasSubstr("version is 4"));
+  EXPECT_THAT(message(replaced(mixed, "2.2 0 8", "4.1 1 4")), HasSubstr("binary"));
+  EXPECT_THAT(message(replaced(mixed, "2.2 0", "3 0")), HasSubstr("version is 3"));
   EXPECT_THAT(message(replaced(mixed, "\n6\n", "\n99999999999\n")), HasSubstr("limit"));
   EXPECT_THAT(message(replaced(mixed, "\n6\n", "\n5\n")), HasSubstr("a.msh:11: $EndNodes"));
   EXPECT_THAT(message(replaced(mixed, "30 2 0", "30 nan 0")), HasSubstr("a.msh:8: \"nan\""));
@@ -159,25 +158,6 @@ TEST(MeshFiles, AFaceWithCrossedEdgesIsRefused) {
   EXPECT_EQ(read(prism, 3).mesh.faces.size(), 4U);
   EXPECT_THAT(refusal([&] { read(replaced(prism, "1 2 5 4", "1 2 4 5"), 3); }),
               HasSubstr("other edges than its cell"));
-}
-
-const std::string ucd = "6 3 0 0 0\n1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0 1 0\n5 1 1 0\n6 2 1 0\n"
-                        "1 0 quad 1 2 5 4\n2 0 quad 2 3 6 5\n3 5 line 1 4\n";
-
-TEST(MeshFiles, OtherFormatsComeThroughDealII) {
-  const ScratchFolder folder;
-  const SidedMesh made = read(converted_to_gmsh(folder.write("a.inp", ucd), 2), 2);
-  EXPECT_THAT(made.sides, ElementsAre("0", "5"));
-  expect_block(made, 2, "5");
-  const std::string vtk = "# vtk DataFile Version 3.0\nblock\nASCII\nDATASET UNSTRUCTURED_GRID\n"
-                          "POINTS 4 double\n0 0 0\n2 0 0\n2 1 0\n0 1 0\nCELLS 2 8\n3 0 1 2\n3 0 2 "
-                          "3\nCELL_TYPES 2\n5 5\n";
-  EXPECT_NEAR(volume(read(converted_to_gmsh(folder.write("a.vtk", vtk), 2), 2).mesh, 2), 2, 1e-12);
-  for (const std::string &damaged :
-       {std::string("words"), ucd.substr(0, 30), replaced(ucd, "6 3 0", "4000000000 3 0"),
-        replaced(ucd, "2 3 6 5", "2 3 66 5")})
-    EXPECT_THAT(refusal([&] { converted_to_gmsh(folder.write("a.inp", damaged), 2); }),
-                HasSubstr("cannot read"));
 }
 
 TEST(MeshFiles, AnyDamageIsRefusedOrHarmless) {

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <numeric>
 
 namespace trigwave {
 namespace {
@@ -112,6 +113,10 @@ CellOperator::CellOperator(const Mesh &mesh, Form form, const LineRule &rule,
       kernel(
           std::array{kernels<1>, kernels<2>, kernels<3>}[mesh.dimension - 1].at(mesh.degree - 1)),
       groups_per_block(1 + 4096 / group_size) {
+  if (std::ssize(rule.points) > mesh.degree + 1) {
+    assemble_line(mesh, rule, coefficient);
+    return;
+  }
   if (const auto nodes = LineRule::lobatto(mesh.degree + 1).points; nodes != rule.points)
     groups.to_points = LineMatrix::values(nodes, rule.points).entries;
   const int dimension = mesh.dimension;
@@ -139,6 +144,32 @@ CellOperator::CellOperator(const Mesh &mesh, Form form, const LineRule &rule,
     }
   }
   colour_blocks(mesh.extended_size());
+}
+
+// The last cell's mass is lumped, so that the wall there may move or absorb.
+void CellOperator::assemble_line(const Mesh &mesh, const LineRule &rule,
+                                 const Vector &coefficient) {
+  const LineRule nodes = LineRule::lobatto(mesh.degree + 1);
+  const std::size_t n = nodes.points.size(), points = rule.points.size();
+  const bool is_mass = groups.form == Form::mass;
+  for (std::size_t cell = 0; cell < mesh.cells(); ++cell) {
+    CellQuadrature quadrature(mesh, is_mass && cell + 1 == mesh.cells() ? nodes : rule);
+    quadrature.move_to(cell);
+    const std::vector<double> &at = quadrature.rule.points;
+    const std::vector<double> shapes =
+        (is_mass ? LineMatrix::values : LineMatrix::slopes)(nodes.points, at).entries;
+    const std::vector<double> factors =
+        coefficient.empty() ? std::vector(at.size(), 1.0)
+                            : along(LineMatrix::values(rule.points, at), 1,
+                                    std::span(coefficient).subspan(cell * points, points));
+    LineMatrix &matrix = of_cells.emplace_back(LineMatrix{n, n, std::vector<double>(n * n)});
+    for (std::size_t q = 0; q < at.size(); ++q) {
+      const double scale = is_mass ? 1 : quadrature.inverse[q].entries[0][0];
+      for (std::size_t k = 0; k < n * n; ++k)
+        matrix.entries[k] += quadrature.weights[q] * factors[q] * scale * scale *
+                             shapes[q * n + k / n] * shapes[q * n + k % n];
+    }
+  }
 }
 
 void CellOperator::colour_blocks(std::size_t nodes) {
@@ -175,6 +206,12 @@ void CellOperator::colour_blocks(std::size_t nodes) {
 void CellOperator::apply(const double *in, Vector &out) const {
   for (const Mesh::Node node : untouched)
     out[node] = 0;
+  for (std::size_t first = 0; const auto &[n, columns, entries] : of_cells) {
+    for (std::size_t i = 0; i < n; ++i)
+      out[first + i] = std::inner_product(in + first, in + first + n, &entries[i * n],
+                                          i == 0 && first > 0 ? out[first] : 0);
+    first += n - 1;
+  }
   const std::size_t all_groups = groups.nodes.size() / group_size;
   for (std::size_t colour = 0; colour < colours.size(); ++colour) {
     const std::vector<std::size_t> &blocks = colours[colour];

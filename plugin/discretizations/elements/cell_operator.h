@@ -14,8 +14,8 @@ public:
     mass       ///< ∫ coefficient φ u
   };
 
-  /// The rule has a point for each node. `coefficient` holds a value for each point of each cell,
-  /// or is empty for 1. The mesh must outlive the operator.
+  /// The rule has a point for each node, or more on a line. `coefficient` holds a value for each
+  /// point of each cell, or is empty for 1. The mesh must outlive the operator.
   CellOperator(const Mesh &mesh, Form form, const LineRule &rule, const Vector &coefficient);
 
   /// From one extended vector to another, with this rank's cells alone. On all threads, which do
@@ -37,6 +37,9 @@ public:
 
 private:
   void colour_blocks(std::size_t nodes);
+  void assemble_line(const Mesh &mesh, const LineRule &rule, const Vector &coefficient);
+
+  std::vector<LineMatrix> of_cells; ///< for a rule with more points; the groups are then empty
 
   Groups groups;
   std::size_t group_size; ///< its nodes times the lanes

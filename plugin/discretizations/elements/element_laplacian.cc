@@ -6,6 +6,10 @@
 #include <cmath>
 #include <numeric>
 
+// LAPACK comes with deal.II.
+extern "C" void dpbtrf_(const char *triangle, const int *n, const int *bands, double *a, // NOLINT
+                        const int *lda, int *info, std::size_t length);
+
 namespace trigwave {
 namespace {
 
@@ -56,7 +60,33 @@ ElementLaplacian::ElementLaplacian(const Mesh &cells, const LineRule &rule,
   inverse_lumped.resize(lumped.size());
   std::ranges::transform(lumped, inverse_lumped.begin(),
                          [](double m) { return m > 0 ? 1 / m : 0; });
+  if (std::ssize(rule.points) > mesh.degree + 1)
+    factorize_mass();
   clear_bound_nodes(inverse_lumped);
+}
+
+// Columns that are more than two cells apart share one product. Near the centre a row's sum may be
+// negative, so the diagonal stands in for it.
+void ElementLaplacian::factorize_mass() {
+  const int size = static_cast<int>(mesh.own_nodes), p = mesh.degree, rows = p + 1;
+  mass_factor.resize(rows * mesh.own_nodes);
+  for (int first = 0; first <= 2 * p; ++first) {
+    Vector columns(size);
+    for (int j = first; j < size; j += 2 * p + 1)
+      columns[j] = 1;
+    clear_bound_nodes(columns);
+    mass_times(columns, output);
+    clear_bound_nodes(output);
+    for (int j = first; j < size; j += 2 * p + 1) {
+      std::copy_n(&output[j], std::min(rows, size - j), &mass_factor[j * rows]);
+      mass_factor[j * rows] = columns[j] == 0 ? 1 : output[j];
+      inverse_lumped[j] = 1 / mass_factor[j * rows];
+    }
+  }
+  int info = 0;
+  dpbtrf_("L", &size, &p, mass_factor.data(), &rows, &info, 1);
+  if (info != 0)
+    throw InputError("the mass matrix is not positive", "use more points");
 }
 
 void ElementLaplacian::clear_bound_nodes(Vector &values) const {
@@ -143,7 +173,23 @@ void ElementLaplacian::solve(Vector &vector, Work &work, Matrix matrix) const {
 // The result is what the lumped mass has yet to divide.
 void ElementLaplacian::solve_for_mass(Vector &integrals) const {
   gather(integrals);
-  if (!consistent_mass)
+  if (!mass_factor.empty()) {
+    const std::size_t size = mesh.own_nodes, rows = mesh.degree + 1;
+    clear_bound_nodes(integrals);
+    for (std::size_t j = 0; j < size; ++j) {
+      integrals[j] /= mass_factor[j * rows];
+      for (std::size_t i = 1; i < std::min(rows, size - j); ++i)
+        integrals[j + i] -= mass_factor[j * rows + i] * integrals[j];
+    }
+    for (std::size_t j = size; j-- > 0;) {
+      for (std::size_t i = 1; i < std::min(rows, size - j); ++i)
+        integrals[j] -= mass_factor[j * rows + i] * integrals[j + i];
+      integrals[j] /= mass_factor[j * rows];
+    }
+    for (std::size_t j = 0; j < size; ++j)
+      integrals[j] = inverse_lumped[j] > 0 ? integrals[j] / inverse_lumped[j] : 0;
+  }
+  if (!consistent_mass || !mass_factor.empty())
     return;
   solve(integrals, for_mass, [&](const Vector &in, Vector &out) { mass_times(in, out); });
   vectorized_for(0, mesh.own_nodes,

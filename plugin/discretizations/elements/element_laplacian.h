@@ -22,8 +22,9 @@ public:
     bool operator==(const Definition &) const = default;
   };
 
-  /// With the Gauss-Lobatto rule M is diagonal, and with Gauss's it is consistent. The mesh must
-  /// outlive the operator.
+  /// With the Gauss-Lobatto rule M is diagonal, and with Gauss's it is consistent. One with more
+  /// points than nodes is for a radius, whose M is then factorized. The mesh must outlive the
+  /// operator.
   ElementLaplacian(const Mesh &cells, const LineRule &rule, const Definition &definition);
 
   /// out = others + (shift + factor Δ) in. `out` may be the first of the others, but not `in`.
@@ -60,6 +61,7 @@ private:
   const double *extended(const Vector &in) const;
   void gather(Vector &integrals) const;
   void solve_for_mass(Vector &integrals) const;
+  void factorize_mass();
   void mass_times(const Vector &in, Vector &out) const;
   double product(const Vector &a, const Vector &b) const;
 
@@ -72,6 +74,7 @@ private:
   std::vector<std::pair<Mesh::Node, double>> springs;
   std::vector<Mesh::Node> walls, bound;
   Vector lumped, inverse_lumped; ///< the latter is zero on the bound nodes
+  Vector mass_factor;            ///< Cholesky's, as LAPACK stores a band; or empty
   bool is_singular, has_constraints;
   mutable Vector input, output;
   mutable Work for_mass;

@@ -12,17 +12,6 @@
 #include <numeric>
 
 namespace trigwave {
-namespace {
-
-/// The places of a cell's points, each a hair inside: a medium may jump from one cell to the next.
-void append_inner_place(const CellQuadrature &cell, std::size_t q, std::array<Vector, 3> &places) {
-  for (int d = 0; d < 3; ++d) {
-    const std::vector<double> &x = cell.places[d];
-    places[d].push_back(std::lerp(x[q], (x.front() + x.back()) / 2, 1e-9));
-  }
-}
-
-} // namespace
 
 const Vector &ElementSides::Part::evaluate(const Condition::Kernel &formula, double t) const {
   for_each_batch(places, t, [&](const Points &at) {
@@ -74,7 +63,7 @@ void ElementSides::find_faces() {
         part.places[d].push_back(cell.places[d][q]);
         part.normals[d].push_back((face.end == 0 ? -1 : 1) * normal[d] / length);
       }
-      append_inner_place(cell, q, inside[face.part]);
+      cell.append_inner_place(q, inside[face.part]);
     }
   }
   for (std::size_t number = 0; number < parts.size(); ++number) {
@@ -121,7 +110,7 @@ auto ElementSides::inner_places(const LineRule &rule, Vector *weights) const -> 
   for (std::size_t number = 0; number < mesh.cells(); ++number) {
     cell.move_to(number);
     for (std::size_t q = 0; q < cell.size(); ++q)
-      append_inner_place(cell, q, places);
+      cell.append_inner_place(q, places);
     if (weights != nullptr)
       weights->insert(weights->end(), cell.weights.begin(), cell.weights.end());
   }

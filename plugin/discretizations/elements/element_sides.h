@@ -17,6 +17,7 @@ public:
 
   /// The operator of that definition, which all that follows needs.
   const ElementLaplacian *laplacian = nullptr;
+  int points_of_gauss = 0; ///< in its rule
 
   void set_walls(Vector &values) const override;
   std::optional<Vector> harmonic_extension(const Vector &values) const override;
@@ -26,6 +27,10 @@ public:
                     Vector &out) const override;
   void add_damping(double speed_squared, Vector &gamma) const override;
   std::optional<double> stiffness_energy(const Vector &values) const override;
+  void add_integrals(Vector &integrals, Vector &out) const override {
+    laplacian->add_divided_by_mass(out, 1, integrals);
+  }
+  int gauss_points() const override { return points_of_gauss; }
   const Vector *masses() const override { return &laplacian->masses(); }
 
 private:

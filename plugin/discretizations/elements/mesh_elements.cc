@@ -117,8 +117,11 @@ public:
     shared->grid.mesh = mesh;
 
     const int points = shared->degree + 1;
-    const LineRule rule =
-        shared->is_consistent ? LineRule::gauss(points) : LineRule::lobatto(points);
+    const LineRule rule = needs_exact_rule() ? LineRule::gauss(points + region.radial_dimension / 2)
+                          : shared->is_consistent ? LineRule::gauss(points)
+                                                  : LineRule::lobatto(points);
+    if (region.has_singular_centre) // the terms have no value there
+      mesh->is_bound[0] = true;
     std::vector<std::pair<ElementLaplacian::Definition, MeshElements *>> known;
     for (std::size_t field = 0; field < region.fields.size(); ++field) {
       ElementSides &own = shared->sides.emplace_back(region, field, *mesh);
@@ -134,6 +137,7 @@ public:
         same = known.emplace(known.end(), std::move(definition), set);
       }
       own.laplacian = &*same->second->laplacian;
+      own.points_of_gauss = rule.points[0] > 0 ? static_cast<int>(rule.points.size()) : 0;
       shared->of_fields.push_back(same->second);
     }
   }
@@ -237,7 +241,7 @@ private:
                             std::pow(shared->degree + 1, region.dimension);
     auto mesh = std::make_shared<Mesh>(refined_mesh(region, refinement, shared->degree, ranks));
     mesh->radial_dimension = region.radial_dimension;
-    if (has_centre())
+    if (has_centre() && !region.has_singular_centre)
       constrain_centre(*mesh);
     mesh->complete();
     shared->grid = {{}, ranks, mesh->first_node, mesh->own_nodes};
@@ -263,7 +267,7 @@ private:
                        "use fewer points");
     auto mesh = std::make_shared<Mesh>(tensor_mesh(box));
     mesh->radial_dimension = region.radial_dimension;
-    if (has_centre())
+    if (has_centre() && !region.has_singular_centre)
       constrain_centre(*mesh);
     if (region.has_jump())
       constrain_seam(box, *mesh);
@@ -275,6 +279,12 @@ private:
 
   bool has_centre() const {
     return shared->domain.region->radial_dimension > 1 && shared->domain[0].lower == 0;
+  }
+
+  /// Near the centre, quadrature at the nodes is too rough for a high power of x or for a pole.
+  bool needs_exact_rule() const {
+    const Region &region = *shared->domain.region;
+    return has_centre() && (region.radial_dimension > 3 || region.has_singular_centre);
   }
 
   std::shared_ptr<Shared> shared;

@@ -2,6 +2,7 @@
 // geometry then bends each node into its place.
 #include "discretizations/elements/refined_mesh.h"
 
+#include "discretizations/elements/tied_nodes.h"
 #include "geometries/coarse_mesh.h"
 
 #include <trigwave/error.h>
@@ -95,7 +96,7 @@ public:
     const std::vector<double> nodes = LineRule::lobatto(degree + 1).points;
     for (const Cell &cell : own_cells) {
       for (const unsigned int face : cell->face_indices())
-        if (cell->at_boundary(face))
+        if (cell->at_boundary(face) && cell->face(face)->boundary_id() < region.parts.size())
           mesh.faces.push_back({mesh.cells(), static_cast<int>(face / 2),
                                 static_cast<int>(face % 2), cell->face(face)->boundary_id()});
       cell->get_dof_indices(of_cell);
@@ -107,6 +108,8 @@ public:
     }
     if (cells->has_hanging_nodes())
       add_constraints(dofs, mesh);
+    if (!region.coarse.ties.empty())
+      tie_nodes(nodes_on_ties(own_cells, nodes, mesh), mesh);
     return mesh;
   }
 
@@ -136,6 +139,8 @@ private:
     std::map<std::array<unsigned, 4>, std::size_t> parts;
     for (const CoarseMesh::Face &face : region.coarse.faces)
       parts[face_key(face.vertices, dim)] = face.side;
+    for (std::size_t k = 0; k < 2 * region.coarse.ties.size(); ++k)
+      parts[face_key(region.coarse.ties[k / 2].faces[k % 2], dim)] = region.parts.size() + k;
     for (const auto &cell : cells->cell_iterators())
       for (const auto &face : cell->face_iterators())
         if (face->at_boundary()) {
@@ -172,8 +177,8 @@ private:
   }
 
   /// The coordinates of the products of some points on [0, 1].
-  std::array<std::vector<double>, 3> places_in(const auto &cell,
-                                               std::span<const double> points) const {
+  static std::array<std::vector<double>, 3> straight_places_in(const auto &cell,
+                                                               std::span<const double> points) {
     const LineMatrix from_ends = LineMatrix::values(std::array{0.0, 1.0}, points);
     std::array<std::vector<double>, 3> x;
     x.fill(std::vector<double>(power(points.size(), dim)));
@@ -183,8 +188,15 @@ private:
         corners[k] = cell->vertex(k)[d];
       x[d] = along_all(from_ends, dim, corners);
     }
+    return x;
+  }
+
+  std::array<std::vector<double>, 3> places_in(const auto &cell,
+                                               std::span<const double> points) const {
+    std::array<std::vector<double>, 3> x = straight_places_in(cell, points);
+    const std::size_t coarse = cell->id().get_coarse_cell_id();
     for (std::size_t i = 0; i < x[0].size(); ++i) {
-      const Place place = region.geometry->curved({x[0][i], x[1][i], x[2][i]});
+      const Place place = region.geometry->curved_in(coarse, {x[0][i], x[1][i], x[2][i]});
       for (int d = 0; d < dim; ++d)
         x[d][i] = place[d];
     }
@@ -197,6 +209,25 @@ private:
     condition.run(Points{0, x.size(), region.start_time, {x.data(), y.data(), z.data()}},
                   std::array{truth.data()});
     return std::ranges::any_of(truth, [](double value) { return std::abs(value) > 0; });
+  }
+
+  std::vector<TiedNode> nodes_on_ties(const std::vector<Cell> &own_cells,
+                                      std::span<const double> nodes, const Mesh &mesh) const {
+    std::vector<TiedNode> found;
+    const std::size_t n = nodes.size();
+    for (std::size_t number = 0; number < own_cells.size(); ++number)
+      for (const Cell &cell = own_cells[number]; const unsigned int face : cell->face_indices()) {
+        if (!cell->at_boundary(face) || cell->face(face)->boundary_id() < region.parts.size())
+          continue;
+        const std::size_t tied = cell->face(face)->boundary_id() - region.parts.size();
+        const auto [x, y, z] = straight_places_in(cell, nodes);
+        for (std::size_t q = 0; q < x.size(); ++q)
+          if (const Place place{x[q], y[q], z[q]}; q / power(n, face / 2) % n == face % 2 * (n - 1))
+            found.push_back({tied, mesh.nodes_of(number)[q],
+                             tied % 2 == 0 ? region.coarse.ties[tied / 2].image(place) : place,
+                             cell->diameter()});
+      }
+    return found;
   }
 
   static void add_constraints(const dealii::DoFHandler<dim> &dofs, Mesh &mesh) {

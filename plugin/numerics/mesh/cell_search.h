@@ -18,6 +18,7 @@ public:
     double outside = HUGE_VAL; ///< by how much it is not, if the place is only near the cell
   };
   Found operator()(const Place &place) const;
+  Found in_cell(std::size_t cell, const Place &place) const;
 
   /// The factors of a cell's nodes in the value at such a place.
   std::vector<double> shape_values(const Place &in_cell) const;
@@ -30,7 +31,6 @@ public:
   const Box &bounds() const { return boxes[1]; }
 
 private:
-  Found in_cell(std::size_t cell, const Place &place) const;
   void search(std::size_t box, const Place &place, Found &best) const;
 
   const Mesh &mesh;

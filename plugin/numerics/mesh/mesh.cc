@@ -71,7 +71,7 @@ void Mesh::complete() {
   }
   if (ranks.any(is_inside_out))
     throw InputError(fmt::format("a curved cell of degree {} is inside out", degree),
-                     "refine the mesh, or bend it less");
+                     "refine the mesh, or bend it less, as gmsh -optimize_ho does");
   condense(weights);
   send_ghosts(weights);
   weights.resize(own_nodes);
@@ -162,6 +162,18 @@ void CellQuadrature::move_to(std::size_t cell) {
       weights[q] *= sphere * std::pow(places[0][q], mesh.radial_dimension - 1);
     inverse[q] = inverse[q].inverse();
   }
+}
+
+Place CellQuadrature::inner_place(std::size_t q) const {
+  Place place{};
+  for (int d = 0; d < 3; ++d)
+    place[d] = std::lerp(places[d][q], (places[d].front() + places[d].back()) / 2, 1e-9);
+  return place;
+}
+
+void CellQuadrature::append_inner_place(std::size_t q, std::array<Vector, 3> &to) const {
+  for (int d = 0; d < 3; ++d)
+    to[d].push_back(inner_place(q)[d]);
 }
 
 std::vector<double> CellQuadrature::values(std::span<const double> at_nodes) const {

@@ -103,6 +103,10 @@ public:
   /// A component of the gradient of the polynomial with these values at the points.
   std::vector<double> derivative(std::span<const double> at_points, int direction) const;
 
+  /// A point's place, a hair inside the cell: a coefficient may jump from one cell to the next.
+  Place inner_place(std::size_t q) const;
+  void append_inner_place(std::size_t q, std::array<Vector, 3> &to) const;
+
   const LineRule rule;
   std::array<std::vector<double>, 3> places;
   std::vector<double> weights;   ///< with the Jacobian determinant, and a radius's shell

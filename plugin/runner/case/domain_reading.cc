@@ -80,6 +80,11 @@ DomainReader::DomainReader(const Parameters &parameters)
   read_geometry();
   clauses = with_place(section, "Boundary conditions",
                        [&](const std::string &text) { return read_clauses(text, region.sides); });
+  close_ties(region, [&](std::size_t side) {
+    return std::ranges::any_of(clauses, [&](const Clause &one) {
+      return !one.is_for_all && std::ranges::count(one.sides, side) > 0;
+    });
+  });
   read_boundaries();
   read_layers();
 }
@@ -138,8 +143,9 @@ void DomainReader::read_boundaries() {
     const std::string &kind = kinds[region.is_box ? d : 0];
     const bool is_closed = !may_repeat || (is_named(2 * d) && is_named(2 * d + 1));
     if (kind == "periodic" && section.is_given("Boundary") && !may_repeat)
-      section.refuse("Boundary", "neither a mesh nor a radius can be periodic",
-                     "use Neumann or Dirichlet");
+      section.refuse(
+          "Boundary", "neither a mesh nor a radius can be periodic by this parameter",
+          "use Neumann or Dirichlet; the sides that a mesh's file makes periodic are tied anyway");
     extents[d].boundary = kind == "Dirichlet" ? Boundary::dirichlet
                           : kind == "Neumann" || (is_closed && !section.is_given("Boundary"))
                               ? Boundary::neumann
