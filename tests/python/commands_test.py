@@ -153,6 +153,12 @@ class Failures(InScratchFolder):
         with self.assertWarnsRegex(trigwave.ResultWarning, "case-002: blow-up"):
             solve("u_tt = u_xx + u^3", {"u": trigwave.Sweep([0.1, 2])}, **by_hand)
 
+    def test_a_refused_case_is_a_row(self) -> None:
+        with self.assertWarnsRegex(trigwave.ResultWarning, "case-001: refused: end_time: -1 is"):
+            study = solve(WAVE, "u = 1", end_time=trigwave.Sweep([-1, 1]))
+        self.assertEqual(list(study.table.status), ["refused", "completed"])
+        self.assertEqual(study[1].data.time[-1], 1)
+
     def test_a_term_without_a_value_is_no_blow_up(self) -> None:
         with self.assertRaisesRegex(trigwave.UndefinedTerm, r"sqrt\(u\) has no value"):
             solve("u_tt = u_xx - sqrt(u)", "u = 1")

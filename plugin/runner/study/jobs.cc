@@ -36,7 +36,8 @@ pid_t start(const StudyCase &one, const std::filesystem::path &directory,
   // The study repeats the warnings, in order, when it collects the outcome.
   dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
   try {
-    run_case(one.loaded, directory / one.folder, options);
+    if (one.refusal.empty())
+      run_case(one.loaded, directory / one.folder, options);
   } catch (...) {
     _exit(1);
   }
@@ -50,6 +51,8 @@ int affordable_jobs(const std::vector<StudyCase> &cases, const SolveOptions &opt
     return 1;
   double largest = 1;
   for (const StudyCase &one : cases) {
+    if (!one.refusal.empty())
+      continue;
     const Case the_case(one.loaded.parameters);
     largest = std::max(largest, the_case.memory_needed(first_numerics(the_case, {})));
   }

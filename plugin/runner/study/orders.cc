@@ -8,9 +8,6 @@
 namespace trigwave {
 namespace {
 
-/// Below this an error is round-off, whose ratios mean nothing.
-constexpr double smallest_error = 1e-14;
-
 /// The logarithms of two factors. Rounded points and shortened steps make them differ a little.
 bool are_alike(double a, double b) { return std::abs(a - b) <= 0.1 * std::abs(a); }
 
@@ -81,11 +78,11 @@ std::vector<std::vector<std::size_t>> grouped(const std::vector<StudyCase> &case
 std::vector<std::string> refined_keys(Refined refined) {
   switch (refined) {
   case Refined::step:
-    return {step_key};
+    return {step_key, steps_key};
   case Refined::points:
     return {points_key, repertoire::refinements};
   case Refined::both:
-    return {points_key, repertoire::refinements, step_key};
+    return {points_key, repertoire::refinements, step_key, steps_key};
   default:
     return {tolerance_key, relative_tolerance_key};
   }
@@ -107,19 +104,24 @@ std::vector<std::vector<std::size_t>> find_series(std::vector<StudyCase> &cases)
   return series;
 }
 
+bool is_measured(const StudyCase &one) {
+  return one.error > smallest_error && one.limit == Limit::none;
+}
+
+std::optional<double> order_between(const StudyCase &before, const StudyCase &one,
+                                    std::optional<double> coarse, std::optional<double> fine) {
+  const std::optional<double> ratio = refinement(before, one);
+  const bool is_known = ratio && std::abs(*ratio) > 1e-6 && coarse > 0 && fine > 0;
+  return is_known ? std::optional(std::log(*coarse / *fine) / *ratio) : std::nullopt;
+}
+
 void observe_orders(std::vector<StudyCase> &cases, const std::vector<std::size_t> &series) {
-  const auto is_measured = [](const StudyCase &one) {
-    return one.error && *one.error > smallest_error && !one.is_beyond_reference;
-  };
   for (std::size_t i = 1; i < series.size(); ++i) {
     const StudyCase &before = cases[series[i - 1]];
     StudyCase &one = cases[series[i]];
-    if (!is_measured(before) || !is_measured(one))
-      continue;
-    const std::optional<double> ratio = refinement(before, one);
     const auto order = [&](std::optional<double> coarse, std::optional<double> fine) {
-      const bool is_known = ratio && std::abs(*ratio) > 1e-6 && coarse > 0 && fine > 0;
-      return is_known ? std::optional(std::log(*coarse / *fine) / *ratio) : std::nullopt;
+      return is_measured(before) && is_measured(one) ? order_between(before, one, coarse, fine)
+                                                     : std::nullopt;
     };
     one.order = order(before.error, one.error);
     one.l2_order = order(before.outcome.summary.l2_error, one.outcome.summary.l2_error);

@@ -49,7 +49,8 @@ void crop(std::vector<Curve> &curves) {
 Overlay::Overlay(const std::vector<StudyCase> &cases) {
   std::map<std::filesystem::path, std::vector<std::string>> by_file;
   for (const StudyCase &one : cases) {
-    by_file[one.loaded.file].push_back(one.folder);
+    if (one.refusal.empty())
+      by_file[one.loaded.file].push_back(one.folder);
     is_one_problem = is_one_problem && one.problem == 0;
   }
   for (const auto &[file, folders] : by_file) {
@@ -116,7 +117,7 @@ Overlay::Profiles Overlay::exact_profiles(const StudyCase &one) const {
 void Overlay::draw(Page &page, const StudyResults &study) const {
   if (profiles.empty())
     return;
-  const StudyCase &first = study.cases[0];
+  const StudyCase &first = *std::ranges::find_if(study.cases, &StudyCase::reached_end);
   const Profiles truth = is_one_problem && reference.empty() ? exact_profiles(first) : reference;
   std::string where;
   for (std::size_t d = 1; d < first.domain.size(); ++d)

@@ -37,24 +37,6 @@ Values values_where(const LoadedCase &loaded, bool (*is_wanted)(const std::strin
   return values;
 }
 
-/// Numbers are resolved by now, so the constants matter only as far as formulas name them. Those
-/// that only set points or steps do not make another problem.
-Values physics_of(const LoadedCase &loaded) {
-  Values values = values_where(loaded, is_physics);
-  const ParameterTree &tree = loaded.parameters.tree();
-  std::set<std::string> names;
-  for (const auto &[key, value] : values)
-    if (key != "Constants" && tree.declaration(key).pattern.kind == Pattern::Kind::formulas)
-      for (const Token &token : split_into_tokens(tree.get(key)))
-        names.insert(token.name);
-  std::string &constants = values["Constants"] = "";
-  for (const auto &[name, value] : tree.constants())
-    if (names.contains(name))
-      constants += value.imag() == 0 ? fmt::format("{}={};", name, value.real())
-                                     : fmt::format("{}={}{:+}j;", name, value.real(), value.imag());
-  return values;
-}
-
 void validate(std::vector<StudyCase> &cases, const SolveOptions &options) {
   constexpr std::size_t most_mistakes = 5;
   std::vector<Mistake> seen, shown;
@@ -67,8 +49,9 @@ void validate(std::vector<StudyCase> &cases, const SolveOptions &options) {
       if (the_case.signal_to_noise && !the_case.noise_points)
         one.own_noise = first_numerics(the_case, resources_for(options)).noise_points;
     } catch (const InputError &error) {
+      one.refusal = error.what();
       for (Mistake mistake : error.mistakes()) {
-        if (std::ranges::count(seen, mistake) > 0)
+        if (shown.size() >= most_mistakes || std::ranges::count(seen, mistake) > 0)
           continue;
         seen.push_back(mistake);
         if (!one.loaded.varied.empty())
@@ -77,20 +60,9 @@ void validate(std::vector<StudyCase> &cases, const SolveOptions &options) {
         shown.push_back(std::move(mistake));
       }
     }
-    if (shown.size() >= most_mistakes)
-      break;
   }
-  if (!shown.empty())
+  if (std::ranges::none_of(cases, &std::string::empty, &StudyCase::refusal))
     throw InputError::of(std::move(shown));
-}
-
-/// The keys that both have, with different values. Where one lacks a key, a Name differs.
-std::vector<std::string> differences(const Values &a, const Values &b) {
-  std::vector<std::string> keys;
-  for (const auto &[key, value] : a)
-    if (const auto other = b.find(key); other != b.end() && other->second != value)
-      keys.push_back(key);
-  return keys;
 }
 
 [[noreturn]] void refuse_difference(const StudyCase &one, const StudyCase &other,
@@ -134,7 +106,8 @@ void share_noise(std::vector<StudyCase> &cases) {
       shared[d] = std::min(shared[d], own[d]);
   }
   for (StudyCase &one : cases)
-    if (const auto shared = coarsest.find(one.problem); shared != coarsest.end()) {
+    if (const auto shared = coarsest.find(one.problem);
+        shared != coarsest.end() && one.refusal.empty()) {
       one.loaded.parameters = one.loaded.parameters.tree().clone();
       one.loaded.parameters.set(
           noise_key,
@@ -159,11 +132,14 @@ void abridge_varied_values(std::vector<StudyCase> &cases) {
     }
   for (StudyCase &one : cases)
     for (const auto &[key, value] : one.loaded.varied) {
-      std::vector<std::string_view> parts;
+      std::vector<std::string> parts;
       for (const std::string_view part : split(value, ';'))
-        if (part.find('=') != std::string::npos &&
-            cases_with_part[{key, part}] < cases_with_key[key])
-          parts.push_back(part);
+        if (const std::size_t equals = part.find('=');
+            equals != std::string::npos && cases_with_part[{key, part}] < cases_with_key[key]) {
+          const std::string_view right = trimmed(part.substr(equals + 1));
+          parts.push_back(std::string(part.substr(0, part.size() - right.size())) +
+                          rounded(std::string(right)));
+        }
       one.brief[key] = parts.empty() ? rounded(value) : fmt::format("{}", fmt::join(parts, "; "));
     }
 }
@@ -174,6 +150,32 @@ void add_once(std::vector<std::string> &names, const std::string &name) {
 }
 
 } // namespace
+
+// Numbers are resolved by now, so the constants matter only as far as formulas name them. Those
+// that only set points or steps do not make another problem.
+Values physics_of(const LoadedCase &loaded) {
+  Values values = values_where(loaded, is_physics);
+  const ParameterTree &tree = loaded.parameters.tree();
+  std::set<std::string> names;
+  for (const auto &[key, value] : values)
+    if (key != "Constants" && tree.declaration(key).pattern.kind == Pattern::Kind::formulas)
+      for (const Token &token : split_into_tokens(tree.get(key)))
+        names.insert(token.name);
+  std::string &constants = values["Constants"] = "";
+  for (const auto &[name, value] : tree.constants())
+    if (names.contains(name))
+      constants += value.imag() == 0 ? fmt::format("{}={};", name, value.real())
+                                     : fmt::format("{}={}{:+}j;", name, value.real(), value.imag());
+  return values;
+}
+
+std::vector<std::string> differences(const Values &a, const Values &b) {
+  std::vector<std::string> keys;
+  for (const auto &[key, value] : a)
+    if (const auto other = b.find(key); other != b.end() && other->second != value)
+      keys.push_back(key);
+  return keys;
+}
 
 bool is_physics(const std::string &key) {
   if (key.starts_with("Time stepping/"))
@@ -202,7 +204,9 @@ std::vector<StudyCase> plan_study(const std::vector<LoadedCase> &cases,
   validate(planned, options);
   require_same_problems(planned, problems);
   for (StudyCase &one : planned) {
-    // A mesh's refinements take the place of the points.
+    // Steps take the place of their size, and a mesh's refinements that of the points.
+    if (const auto steps = one.method.extract(steps_key); steps.mapped() != "auto")
+      one.method[step_key] = "1/" + steps.mapped();
     if (const auto refinements = one.method.extract(repertoire::refinements);
         refinements && refinements.mapped() != "auto")
       one.method[points_key] = refinements.mapped();
@@ -218,35 +222,45 @@ std::size_t StudyCase::unknowns() const {
   return count;
 }
 
-std::optional<double> StudyCase::energy_drift() const {
+std::optional<double> StudyCase::drift(const std::string &name) const {
   for (const InvariantHistory &invariant : outcome.summary.invariants)
-    if (invariant.name == "energy" && reached_end())
+    if (invariant.name == name && reached_end())
       return invariant.largest_drift;
   return {};
 }
 
-std::optional<double> StudyCase::reading(const std::string &name) const {
+std::optional<double> StudyCase::extreme(const std::string &name,
+                                         double QuantityHistory::*which) const {
   for (const QuantityHistory &quantity : outcome.summary.quantities)
     if (quantity.name == name && reached_end())
-      return quantity.final;
+      return quantity.*which;
+  return {};
+}
+
+std::optional<double> StudyCase::reading(const std::string &name) const {
   for (const auto &[known, value] : outcome.last_probes)
     if (known == name && reached_end())
       return value;
-  return {};
+  return extreme(name, &QuantityHistory::final);
 }
 
 bool StudyCase::reached_end() const {
   const Status status = outcome.summary.status;
-  return status == Status::completed || status == Status::tolerance_not_met;
+  return refusal.empty() && (status == Status::completed || status == Status::tolerance_not_met);
+}
+
+std::string StudyCase::describe_value(const std::string &key) const {
+  const std::string &value = brief.at(key);
+  return name_of(key) == "Name" || value.find('=') != std::string::npos
+             ? value
+             : name_of(key) + " = " + value;
 }
 
 std::string StudyCase::describe(const std::vector<std::string> &without) const {
   std::vector<std::string> parts;
   for (const auto &[key, value] : loaded.varied)
     if (std::ranges::find(without, key) == without.end())
-      parts.push_back(name_of(key) == "Name" || value.find('=') != std::string::npos
-                          ? brief.at(key)
-                          : name_of(key) + " = " + brief.at(key));
+      parts.push_back(describe_value(key));
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
@@ -258,11 +272,16 @@ std::vector<std::string> StudyResults::varied_keys() const {
   return keys;
 }
 
-std::vector<std::string> StudyResults::reading_names() const {
+std::vector<std::string> StudyResults::quantity_names() const {
   std::vector<std::string> names;
   for (const StudyCase &one : cases)
     for (const QuantityHistory &quantity : one.outcome.summary.quantities)
       add_once(names, quantity.name);
+  return names;
+}
+
+std::vector<std::string> StudyResults::reading_names() const {
+  std::vector<std::string> names = quantity_names();
   for (const StudyCase &one : cases)
     for (const auto &probe : one.outcome.last_probes)
       add_once(names, probe.first);

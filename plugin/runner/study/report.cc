@@ -2,6 +2,8 @@
 
 #include "output/report/typesetting.h"
 #include "parameters/parameter_tree.h"
+#include "runner/run/run_directory.h"
+#include "runner/study/error_grid.h"
 #include "runner/study/orders.h"
 #include "runner/study/tables.h"
 #include "text/spelling.h"
@@ -15,13 +17,12 @@
 namespace trigwave {
 namespace {
 
-constexpr std::size_t most_curves = 16;
+constexpr std::size_t most_curves = 12, most_plots = 4;
 
 using Measure = std::function<std::optional<double>(const StudyCase &)>;
 
 void add_verdict(Page &page, const StudyResults &study) {
-  const auto completed = std::ranges::count(
-      study.cases, Status::completed, [](const auto &one) { return one.outcome.summary.status; });
+  const auto completed = std::ranges::count_if(study.cases, &StudyCase::has_completed);
   const StudyCase *best = nullptr;
   std::size_t doubted = 0;
   for (const StudyCase &one : study.cases) {
@@ -44,16 +45,17 @@ void add_verdict(Page &page, const StudyResults &study) {
                {});
 }
 
-/// The error against `x`, a curve for each series that has such points.
-std::vector<Curve> error_curves(const StudyResults &study, const Measure &x) {
+/// A curve for each series that has such points.
+std::vector<Curve> series_curves(const StudyResults &study, const Measure &x,
+                                 const Measure &y = &StudyCase::error) {
   std::vector<Curve> curves;
   for (const std::vector<std::size_t> &series : study.series) {
     const StudyCase &first = study.cases[series[0]];
     Curve curve{curve_label(study, first, refined_keys(first.refined)), {}, Curve::Style::marked};
     curve.colour = &series - study.series.data();
     for (const std::size_t i : series)
-      if (const StudyCase &one = study.cases[i]; one.error && x(one))
-        curve.points.push_back({*x(one), *one.error});
+      if (const StudyCase &one = study.cases[i]; y(one) && x(one))
+        curve.points.push_back({*x(one), *y(one)});
     if (!curve.points.empty())
       curves.push_back(std::move(curve));
   }
@@ -77,12 +79,41 @@ void add_slope(LinePlot &plot) {
   }
 }
 
-void add_plot(Page &page, LinePlot plot, std::string caption) {
-  if (plot.curves.size() > most_curves) {
-    caption += fmt::format(" The first {} of {} curves.", most_curves, plot.curves.size());
-    plot.curves.resize(most_curves);
+/// Many curves are shared out among a few plots.
+void add_plot(Page &page, const LinePlot &all, const std::string &caption) {
+  const std::size_t count = all.curves.size(), plots = count <= most_curves ? 1 : (count + 7) / 8;
+  for (std::size_t n = 0; n < std::min(plots, most_plots); ++n) {
+    const std::size_t first = n * count / plots, end = (n + 1) * count / plots;
+    LinePlot plot{all.x, all.y, {all.curves.begin() + first, all.curves.begin() + end}};
+    for (Curve &curve : plot.curves)
+      curve.colour = plots > 1 ? std::nullopt : curve.colour;
+    page.figure(std::move(plot),
+                plots > 1 ? fmt::format("{} Curves {} to {} of {}.", caption, first + 1, end, count)
+                          : caption);
   }
-  page.figure(std::move(plot), caption);
+}
+
+std::optional<double> refined_step(const StudyCase &one) {
+  const bool is_refined = one.refined == Refined::step || one.refined == Refined::both;
+  return is_refined ? std::optional(one.outcome.summary.step_size) : std::nullopt;
+}
+
+void add_drifts(Page &page, const StudyResults &study, const StudyCase &model) {
+  constexpr std::size_t most_invariants = 4;
+  const std::vector<InvariantHistory> &invariants = model.outcome.summary.invariants;
+  if (invariants.empty() ||
+      std::ranges::none_of(study.cases, [](const auto &one) { return refined_step(one) > 0; }))
+    return;
+  page.heading("Invariants");
+  for (const InvariantHistory &invariant :
+       std::span(invariants).first(std::min(invariants.size(), most_invariants))) {
+    const auto drift = [&](const StudyCase &one) { return one.drift(invariant.name); };
+    add_plot(page,
+             {{"step size", true}, {"drift", true}, series_curves(study, refined_step, drift)},
+             fmt::format("The largest drift of the {} against the step. A spike is a resonance; a "
+                         "case that blew up has no point.",
+                         invariant.name));
+  }
 }
 
 void add_errors(Page &page, const StudyResults &study) {
@@ -91,20 +122,21 @@ void add_errors(Page &page, const StudyResults &study) {
   page.heading("Errors");
   const auto add_work_and_precision = [&] {
     const auto seconds = [](const StudyCase &one) { return one.outcome.stepping_seconds; };
-    add_plot(page, {{"seconds", true}, {"error", true}, error_curves(study, seconds)},
+    add_plot(page, {{"seconds", true}, {"error", true}, series_curves(study, seconds)},
              "Work–precision: the error against the seconds of stepping. Lower left is better.");
+    const auto evaluations = [](const StudyCase &one) { return one.outcome.summary.evaluations; };
+    add_plot(
+        page, {{"evaluations", true}, {"error", true}, series_curves(study, evaluations)},
+        "Work–precision: the error against the evaluations of the forces, whatever each costs.");
   };
   if (study.is_comparison)
     add_work_and_precision();
   const auto add_convergence = [&](const std::string &name, const Measure &x) {
-    LinePlot plot{{name, true}, {"error", true}, error_curves(study, x)};
+    LinePlot plot{{name, true}, {"error", true}, series_curves(study, x)};
     add_slope(plot);
     add_plot(page, plot, "Convergence: the error against the " + name + ".");
   };
-  add_convergence("step size", [](const StudyCase &one) {
-    const bool is_refined = one.refined == Refined::step || one.refined == Refined::both;
-    return is_refined ? std::optional(one.outcome.summary.step_size) : std::nullopt;
-  });
+  add_convergence("step size", refined_step);
   add_convergence("points per direction", [](const StudyCase &one) {
     const bool is_refined = one.refined == Refined::points || one.refined == Refined::both;
     const double points = std::pow(one.unknowns() / one.fields, 1.0 / one.domain.size());
@@ -216,6 +248,8 @@ void add_cases(Page &page, const StudyResults &study) {
                        fmt::format("{}", fmt::join(summary.points, " × ")), summary.integrator,
                        fmt::format("{:g}", summary.step_size),
                        std::to_string(summary.evaluations)});
+    if (!one.refusal.empty())
+      warnings.push_back({one.folder, one.refusal});
     if (!summary.reason.empty())
       warnings.push_back({one.folder, summary.reason});
     for (const std::string &warning : summary.warnings)
@@ -243,13 +277,24 @@ std::optional<std::string> write_study_report(const std::filesystem::path &file,
     const std::string own_report = one.folder + "/report.html";
     links.push_back(exists(file.parent_path() / own_report) ? own_report : "");
   }
-  const std::string &problem = study.cases[0].outcome.summary.problem;
+  const auto ran = std::ranges::find_if(study.cases, &std::string::empty, &StudyCase::refusal);
+  const StudyCase &model = ran == study.cases.end() ? study.cases[0] : *ran;
+  const std::string &problem = model.outcome.summary.problem;
   Page page(study.is_comparison ? "Comparison: " + problem : "Study: " + stems[0],
             study.is_comparison
                 ? fmt::format("{} method{}", stems.size(), stems.size() == 1 ? "" : "s")
                 : problem);
+  if (model.refusal.empty() &&
+      std::ranges::none_of(study.varied_keys(), [](const std::string &key) {
+        return key == "Dimension" ||
+               (key.starts_with("Problem/") && key != "Problem/Equations/Constants");
+      }))
+    page.equations({stated_equations(Case(model.loaded.parameters)).front()});
   add_verdict(page, study);
   add_errors(page, study);
+  for (const TextTable &grid : error_grids(study))
+    page.table(grid);
+  add_drifts(page, study, model);
   add_sweep(page, study);
   overlay.draw(page, study);
   page.heading("Cases");

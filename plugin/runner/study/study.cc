@@ -10,10 +10,13 @@
 #include "runner/study/jobs.h"
 #include "runner/study/orders.h"
 #include "runner/study/reference.h"
+#include "runner/study/reference_case.h"
 #include "runner/study/report.h"
 #include "runner/study/tables.h"
+#include "runner/study/timing.h"
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include <algorithm>
 
@@ -24,6 +27,9 @@ namespace {
 /// read from their checkpoints again.
 constexpr std::size_t most_values_kept = 1 << 20;
 
+/// For timing a short case again. The seconds are the point of a comparison.
+constexpr double spare_seconds = 0.06, spare_seconds_to_compare = 0.5;
+
 struct Interrupted {};
 
 class Study {
@@ -32,6 +38,7 @@ public:
         int jobs, bool is_comparison)
       : folder(std::move(path)), options(std::move(run_options)), wanted_jobs(jobs),
         planned(plan_study(loaded, options)), overlay(planned) {
+    validate_references(planned);
     results.planned = planned.size();
     results.is_comparison = is_comparison;
     double bytes = 0;
@@ -45,17 +52,25 @@ public:
     try {
       run_cases();
       measure_against_references();
+      look_for_other_errors();
     } catch (const Interrupted &) {
       results.is_interrupted = true;
     }
-    results.series = find_series(results.cases);
-    for (const std::vector<std::size_t> &series : results.series)
-      observe_orders(results.cases, series);
+    find_orders();
     on_root(options.communicator, [&] { write_results(); });
+    if (!results.is_interrupted &&
+        std::ranges::none_of(results.cases, &std::string::empty, &StudyCase::refusal))
+      throw InputError("every case was refused");
     return exit_code(status());
   }
 
 private:
+  void find_orders() {
+    results.series = find_series(results.cases);
+    for (const std::vector<std::size_t> &series : results.series)
+      observe_orders(results.cases, series);
+  }
+
   void open_directory() {
     directory.emplace(folder);
     directory->require_free("study.csv");
@@ -104,14 +119,23 @@ private:
     return run_case(one.loaded, folder / one.folder, again);
   }
 
-  /// A sweep of physics alone has no two methods whose errors could be compared, and runs that
-  /// "Stop when" ends may not end together.
+  /// A sweep of physics alone has no two methods whose errors or seconds could be compared.
+  bool has_rival(const StudyCase &one) const {
+    return results.is_comparison || std::ranges::any_of(planned, [&](const StudyCase &other) {
+             return other.problem == one.problem && other.method != one.method;
+           });
+  }
+
+  /// Runs that "Stop when" ends may not end together.
+  bool may_have_reference(const StudyCase &one) const {
+    const std::string wanted = one.wanted_reference();
+    return one.reached_end() && wanted != "none" && (wanted != "auto" || has_rival(one)) &&
+           one.loaded.parameters.text("Time stepping/Stop when").empty();
+  }
+
   bool needs_reference(const StudyCase &one) const {
-    return one.reached_end() && !one.outcome.summary.error &&
-           one.loaded.parameters.text("Time stepping/Stop when").empty() &&
-           (results.is_comparison || std::ranges::any_of(planned, [&](const StudyCase &other) {
-              return other.problem == one.problem && other.method != one.method;
-            }));
+    return may_have_reference(one) &&
+           (one.wanted_reference() != "auto" || !one.outcome.summary.error);
   }
 
   void run_cases() {
@@ -122,6 +146,9 @@ private:
                        : options.communicator.size() > 1 ? "all ranks work on each case"
                                                          : "cores or memory allow no more"));
     results.ran_side_by_side = jobs > 1;
+    for (const StudyCase &one : planned)
+      if (options.resume && options.communicator.any(exists(folder / one.folder / "summary.json")))
+        timed.insert(one.folder);
     const std::size_t started =
         jobs == 1 ? 0 : run_side_by_side(planned, folder, options, jobs, [&](std::size_t number) {
           announce(number, " has ended");
@@ -129,34 +156,68 @@ private:
 
     std::optional<Precedent> precedent;
     for (std::size_t number = 0; number < planned.size(); ++number) {
-      const StudyCase &one = planned[number];
-      if (number < started) {
-        take(one, recall(one));
-        name_case_of_warnings(number);
-        continue;
+      StudyCase &one = planned[number];
+      if (number >= started) {
+        stop_if_asked();
+        announce(number, "");
       }
-      stop_if_asked();
-      announce(number, "");
       // Only a sweep of the physics: other studies compare what each case chooses by itself.
       if (results.is_comparison || number == 0 || one.method != planned[number - 1].method)
         precedent.reset();
-      take(one, run_case(one.loaded, folder / one.folder, options, &precedent));
-      if (options.quiet)
+      try {
+        if (one.refusal.empty())
+          take(one, number < started
+                        ? recall(one)
+                        : run_case(one.loaded, folder / one.folder, options, &precedent));
+      } catch (const InputError &error) {
+        // What is wrong with resuming is wrong with the command.
+        if (options.communicator.any(exists(folder / one.folder / checkpoint_names[0])))
+          throw;
+        one.refusal = error.what();
+      }
+      if (!one.refusal.empty())
+        take_refusal(number);
+      else if (number < started || options.quiet)
         name_case_of_warnings(number);
     }
+  }
+
+  /// Its folder gets a summary.json that says why, as that of any other failure does.
+  void take_refusal(std::size_t number) {
+    const StudyCase &one = results.cases.emplace_back(planned[number]);
+    on_root(options.communicator, [&] {
+      fmt::print(stderr, "{}\n{}\n", printable(line_about(number, " is refused")),
+                 printable(one.refusal));
+      auto summary =
+          nlohmann::ordered_json::parse(to_json({.reason = one.refusal, .trusted = false}));
+      summary["status"] = one.status();
+      if (ResultsDirectory own(folder / one.folder); !own.find("summary.json"))
+        write_file(own.claim("summary.json"), summary.dump(2) + '\n');
+    });
   }
 
   void take(const StudyCase &plan, Result outcome) {
     std::optional<Solution> solution = std::exchange(outcome.solution, std::nullopt);
     StudyCase &one = results.cases.emplace_back(plan);
     one.outcome = std::move(outcome);
-    if (one.outcome.summary.status == Status::interrupted)
+    const Summary &summary = one.outcome.summary;
+    if (summary.status == Status::interrupted)
       throw Interrupted();
     if (!one.reached_end() || !solution)
       return;
-    one.error = one.outcome.summary.error;
+    // The labels name the steps that were taken.
+    if (one.brief.contains(step_key) && one.brief[step_key] != "auto")
+      one.brief[step_key] = step_in_words(one);
+    if (one.brief.contains(steps_key) && one.brief[steps_key] != "auto")
+      one.brief[steps_key] = std::to_string(summary.steps);
+    if (has_rival(one) || may_have_reference(one))
+      measure_cost(one, folder / one.folder, options,
+                   timed.contains(one.folder) ? 0
+                   : results.is_comparison    ? spare_seconds_to_compare
+                                              : spare_seconds);
+    one.error = needs_reference(one) ? std::nullopt : summary.error;
     overlay.add(one, *solution);
-    if (needs_reference(one) && values_kept + one.unknowns() <= most_values_kept) {
+    if (may_have_reference(one) && values_kept + one.unknowns() <= most_values_kept) {
       values_kept += one.unknowns();
       kept.emplace(one.folder, std::move(*solution));
     }
@@ -164,12 +225,24 @@ private:
 
   Result run_reference(const LoadedCase &loaded, const std::string &name) {
     stop_if_asked();
-    tell("no exact solution is known: solving " + name);
-    on_root(options.communicator, [&] { directory->claim_folder(name); });
-    Result outcome = run_case(loaded, folder / name, options);
+    tell(name.empty() ? "telling the error in time from that in space" : "solving " + name);
+    if (!name.empty())
+      on_root(options.communicator, [&] { directory->claim_folder(name); });
+    SolveOptions own = options;
+    own.resume = own.resume && !name.empty();
+    own.overwrite = own.overwrite && !name.empty();
+    Result outcome = run_case(loaded, name.empty() ? "" : folder / name, own);
     if (outcome.summary.status == Status::interrupted)
       throw Interrupted();
     return outcome;
+  }
+
+  void discard(const std::string &name) const {
+    on_root(options.communicator, [&] {
+      ResultsDirectory(folder / name).remove_earlier();
+      std::error_code holds_more;
+      std::filesystem::remove(folder / name, holds_more);
+    });
   }
 
   double distance_of(const StudyCase &one, const Result &reference) const {
@@ -182,27 +255,34 @@ private:
     return the_case.measure->distance(outcome, *outcome.solution, reference);
   }
 
+  ReferenceServices services() {
+    return {resources_for(options), std::bind_front(&Study::run_reference, this),
+            std::bind_front(&Study::distance_of, this), std::bind_front(&Study::discard, this)};
+  }
+
   void measure_against_references() {
-    std::map<std::size_t, std::vector<StudyCase *>> by_problem;
+    CaseGroup unmeasured;
     for (StudyCase &one : results.cases)
       if (needs_reference(one))
-        by_problem[one.problem].push_back(&one);
-    const ReferenceServices services{std::bind_front(&Study::run_reference, this),
-                                     std::bind_front(&Study::distance_of, this)};
-    for (const auto &[problem, cases] : by_problem) {
+        unmeasured.push_back(&one);
+    for (const CaseGroup &cases : group_by_reference(unmeasured)) {
       std::optional<Solution> solution;
-      try {
-        results.references.push_back(measure_against_reference(cases, services, solution));
-      } catch (const Interrupted &) {
-        // Errors against a reference that is not yet good enough would mislead.
-        for (StudyCase *one : cases) {
-          one->error.reset();
-          one->is_beyond_reference = false;
-        }
-        throw;
-      }
+      results.references.push_back(
+          measure_against_reference(cases, results.references.size() + 1, services(), solution));
       if (solution)
         overlay.add_reference(*cases[0], *solution);
+    }
+  }
+
+  void look_for_other_errors() {
+    find_orders();
+    for (const std::vector<std::size_t> &series : results.series) {
+      CaseGroup cases;
+      for (const std::size_t i : series)
+        if (may_have_reference(results.cases[i]))
+          cases.push_back(&results.cases[i]);
+      if (!cases.empty())
+        mark_other_errors(cases, services());
     }
   }
 
@@ -231,7 +311,7 @@ private:
   Status status() const {
     const auto has = [&](Status status) {
       return std::ranges::any_of(results.cases, [&](const StudyCase &one) {
-        return one.outcome.summary.status == status;
+        return one.refusal.empty() && one.outcome.summary.status == status;
       });
     };
     if (results.is_interrupted)
@@ -251,6 +331,7 @@ private:
   std::optional<ResultsDirectory> directory; ///< on the root
   std::map<std::string, Solution> kept;      ///< by the case's folder
   std::size_t values_kept = 0;
+  std::set<std::string> timed; ///< the folders of cases that ended before a resumption
 };
 
 } // namespace

@@ -3,6 +3,8 @@
 #include "output/report/typesetting.h"
 #include "parameters/parameter_tree.h"
 #include "platform/files.h"
+#include "runner/study/error_grid.h"
+#include "runner/study/latex.h"
 #include "text/spelling.h"
 
 #include <fmt/format.h>
@@ -14,7 +16,17 @@
 namespace trigwave {
 namespace {
 
-constexpr auto beyond_reference_mark = "*";
+constexpr auto norm_key = "Accuracy/Norm";
+
+/// In the order of Limit.
+constexpr std::array limit_marks{"", "*", "†", "†"}, limit_names{"", "reference", "space", "time"};
+constexpr std::array limit_notes{
+    "", "An error marked * is too close to the reference's own to be measured by it.",
+    "An error marked † is limited by the grid, and says nothing of the order in time.",
+    "An error marked † is limited by the step, and says nothing of the order in space."};
+
+constexpr std::array extremes{std::pair("minimum", &QuantityHistory::minimum),
+                              std::pair("maximum", &QuantityHistory::maximum)};
 
 /// The case's alternative or, for a key that only other files vary, the value in force.
 std::string value_of(const StudyCase &one, const std::string &key) {
@@ -36,59 +48,64 @@ std::string short_name(const std::string &key, const std::vector<std::string> &k
   return is_ambiguous ? section + "/" + name : name;
 }
 
-std::string escaped_for_latex(const std::string &text) {
-  static const std::map<char, std::string> commands{{'\\', "\\textbackslash{}"},
-                                                    {'~', "\\textasciitilde{}"},
-                                                    {'^', "\\textasciicircum{}"},
-                                                    {'<', "\\textless{}"},
-                                                    {'>', "\\textgreater{}"},
-                                                    {'|', "\\textbar{}"},
-                                                    {'[', "{[}"},
-                                                    {'*', "{*}"},
-                                                    {'\n', " "}};
-  std::string result;
-  for (const char c : printable(text))
-    if (const auto command = commands.find(c); command != commands.end())
-      result += command->second;
-    else if (std::string_view("&%$#_{}").find(c) != std::string_view::npos)
-      result += {'\\', c};
-    else
-      result += c;
-  return result;
-}
-
-/// Sets a number such as 1.28e-04 in mathematics, and escapes anything else.
-std::string latex_cell(const std::string &text) {
-  const bool is_marked = text.ends_with(beyond_reference_mark);
-  const std::string number = text.substr(0, text.size() - (is_marked ? 1 : 0));
-  char *end = nullptr;
-  std::strtod(number.c_str(), &end);
-  if (number.empty() || *end != '\0' || number.size() > 24 ||
-      number.find_first_not_of("0123456789+-.e") != std::string::npos)
-    return escaped_for_latex(text);
-  const std::size_t e = number.find('e');
-  const std::string power =
-      e == std::string::npos
-          ? ""
-          : fmt::format(" \\times 10^{{{}}}", std::strtol(&number[e + 1], nullptr, 10));
-  return fmt::format("${}{}${}", number.substr(0, e), power, is_marked ? "*" : "");
-}
-
-std::string describe(const Reference &reference, const StudyResults &study) {
+std::string describe_failure(const Reference &reference, const StudyResults &study) {
   const auto &one = *std::ranges::find(study.cases, reference.problem, &StudyCase::problem);
   std::vector<std::string> numerical = study.varied_keys();
   std::erase_if(numerical, is_physics);
   const std::string physics = one.describe(numerical);
-  const std::string opening =
-      "No exact solution is known" + (physics.empty() ? "" : " for " + physics);
-  if (!reference.failure.empty())
-    return fmt::format("{}, and there are no errors since the reference run failed: {}", opening,
-                       reference.failure);
-  const Summary &summary = reference.summary;
-  return fmt::format("{}: errors are taken against a converged reference run ({}, {} points, {}, "
-                     "step {:g}), whose own estimated error is {:.1e}.",
-                     opening, summary.discretization, fmt::join(summary.points, " x "),
-                     summary.integrator, summary.step_size, *summary.error_estimate);
+  return fmt::format("There are no errors{}, for want of a reference: {}",
+                     physics.empty() ? "" : " for " + physics, reference.failure);
+}
+
+/// One sentence for all references of a kind; empty if there are none.
+std::string describe_references(Reference::Kind kind, std::vector<Reference> references) {
+  std::erase_if(references,
+                [&](const Reference &one) { return one.kind != kind || !one.failure.empty(); });
+  if (references.empty())
+    return "";
+  std::set<std::string> sources;
+  for (const Reference &one : references)
+    sources.insert(kind == Reference::Kind::file ? one.file : one.summary.integrator);
+  const Summary &run = references[0].summary;
+  const std::string method =
+      references.size() > 1 || kind == Reference::Kind::file
+          ? fmt::to_string(fmt::join(sources, ", "))
+          : fmt::format("{}, {} points, {}, step {:g}", run.discretization,
+                        fmt::join(run.points, " x "), run.integrator, run.step_size);
+  constexpr std::array openings{
+      "Errors are taken against a converged reference run",
+      "Errors are those in time alone, against a converged reference run on the same grid",
+      "Errors are taken against the given reference"};
+  const std::optional<double> own =
+      std::ranges::max(references, {}, &Reference::own_error).own_error;
+  return fmt::format("{} ({}), whose own {}.", openings[static_cast<int>(kind)], method,
+                     own ? fmt::format("estimated error is {}{:.1e}",
+                                       references.size() > 1 ? "at most " : "", *own)
+                         : "error is not known");
+}
+
+bool shows_other_norms(const StudyResults &study) {
+  return std::ranges::any_of(study.cases, [](const StudyCase &one) {
+    return one.l2_order && one.refined != Refined::step && !one.reference &&
+           one.loaded.parameters.text(norm_key) == "maximum";
+  });
+}
+
+std::string aligned(const TextTable &table) {
+  std::vector<std::size_t> widths(table[0].size());
+  for (const auto &row : table)
+    for (std::size_t column = 0; column < row.size(); ++column)
+      widths[column] = std::max(widths[column], width_of(row[column]));
+  std::string text;
+  for (const auto &row : table) {
+    for (std::size_t column = 0; column < row.size(); ++column) {
+      const std::string cell = row[column].empty() ? "-" : printable(row[column]);
+      text += cell + std::string(widths[column] + 2 - width_of(cell), ' ');
+    }
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
+  }
+  return text + '\n';
 }
 
 std::string describe_orders(const StudyResults &study) {
@@ -126,7 +143,8 @@ std::string method_in_words(const StudyCase &one) {
          plugin_in_words(one, "Time stepping", summary.integrator);
 }
 
-/// The method in words; with its file where those of two files are alike.
+} // namespace
+
 std::string method_name(const StudyResults &study, const StudyCase &one) {
   const std::filesystem::path &file = one.loaded.file;
   const std::string words = method_in_words(one);
@@ -140,7 +158,21 @@ std::string method_name(const StudyResults &study, const StudyCase &one) {
                       : words;
 }
 
-} // namespace
+std::string error_in_words(const StudyCase &one) {
+  return in_three_digits(one.error) + limit_marks[static_cast<int>(one.limit)];
+}
+
+std::string order_in_words(std::optional<double> order) {
+  return order ? fmt::format("{:.2f}", std::abs(*order) < 0.005 ? 0 : *order) : "";
+}
+
+std::string step_in_words(const StudyCase &one) {
+  const Summary &summary = one.outcome.summary;
+  return summary.step_size == 0 ? ""
+         : summary.shortest_step_size < summary.step_size
+             ? fmt::format("{:.3g} to {:.3g}", summary.shortest_step_size, summary.step_size)
+             : fmt::format("{:g}", summary.step_size);
+}
 
 std::string curve_label(const StudyResults &study, const StudyCase &one,
                         const std::vector<std::string> &without) {
@@ -167,38 +199,45 @@ TextTable readable_table(const StudyResults &study) {
   const std::vector<std::string> keys = study.varied_keys();
   for (const std::string &key : keys)
     add_column(short_name(key, keys), [&](Row one) {
+      if (one.outcome.summary.steps > 0 && (key == step_key || key == steps_key))
+        return key == step_key ? step_in_words(one) : std::to_string(one.outcome.summary.steps);
       return one.brief.contains(key) ? one.brief.at(key) : value_of(one, key);
     });
-  add_column("unknowns", [](Row one) { return std::to_string(one.unknowns()); });
-  add_column("steps", [](Row one) { return std::to_string(one.outcome.summary.steps); });
-  add_column("seconds",
-             [](Row one) { return fmt::format("{:.3g}", one.outcome.stepping_seconds); });
-  add_column("error", [](Row one) {
-    return in_three_digits(one.error) + (one.is_beyond_reference ? beyond_reference_mark : "");
-  });
-  const auto rounded = [](std::optional<double> order) {
-    return order ? fmt::format("{:.2f}", *order) : "";
+  const auto add_cost = [&](const std::string &header, const auto &value) {
+    add_column(header,
+               [&](Row one) { return one.refusal.empty() ? fmt::to_string(value(one)) : ""; });
   };
-  add_column("order", [&](Row one) { return rounded(one.order); });
-  if (std::ranges::any_of(study.cases,
-                          [](Row one) { return one.l2_order && one.refined != Refined::step; })) {
+  add_cost("unknowns", [](Row one) { return one.unknowns(); });
+  if (std::ranges::count(keys, steps_key) == 0)
+    add_cost("steps", [](Row one) { return one.outcome.summary.steps; });
+  if (std::ranges::count(keys, step_key) == 0)
+    add_column("step size", step_in_words);
+  add_cost("evaluations", [](Row one) { return one.outcome.summary.evaluations; });
+  add_cost("seconds", [](Row one) { return fmt::format("{:.3g}", one.outcome.stepping_seconds); });
+  add_column("error", error_in_words);
+  add_column("order", [&](Row one) { return order_in_words(one.order); });
+  if (shows_other_norms(study)) {
     add_column("L2 error", [](Row one) { return in_three_digits(one.outcome.summary.l2_error); });
-    add_column("L2 order", [&](Row one) { return rounded(one.l2_order); });
+    add_column("L2 order", [&](Row one) { return order_in_words(one.l2_order); });
     add_column("H1 error", [](Row one) { return in_three_digits(one.outcome.summary.h1_error); });
-    add_column("H1 order", [&](Row one) { return rounded(one.h1_order); });
+    add_column("H1 order", [&](Row one) { return order_in_words(one.h1_order); });
   }
   add_column("error estimate",
              [](Row one) { return in_three_digits(one.outcome.summary.error_estimate); });
-  add_column("energy drift", [](Row one) { return in_three_digits(one.energy_drift()); });
-  add_column("status", [](Row one) { return to_string(one.outcome.summary.status); });
+  add_column("energy drift", [](Row one) { return in_three_digits(one.drift("energy")); });
+  add_column("status", &StudyCase::status);
   constexpr std::size_t most_readings = 6;
+  const auto in_six_digits = [](std::optional<double> value) {
+    return value ? fmt::format("{:.6g}", *value) : "";
+  };
   const std::vector<std::string> readings = study.reading_names();
   for (const std::string &name :
-       std::span(readings).first(std::min(readings.size(), most_readings)))
-    add_column(name, [&](Row one) {
-      const std::optional<double> value = one.reading(name);
-      return value ? fmt::format("{:.6g}", *value) : "";
-    });
+       std::span(readings).first(std::min(readings.size(), most_readings))) {
+    add_column(name, [&](Row one) { return in_six_digits(one.reading(name)); });
+    for (const auto &extreme : extremes)
+      add_column(std::string(extreme.first, 3) + ' ' + name,
+                 [&](Row one) { return in_six_digits(one.extreme(name, extreme.second)); });
+  }
   return table;
 }
 
@@ -209,16 +248,27 @@ std::vector<std::string> table_notes(const StudyResults &study) {
                                 "goes on from there.",
                                 study.cases.size(), study.planned));
   const auto any = [&](auto holds) { return std::ranges::any_of(study.cases, holds); };
-  if (any([](const StudyCase &one) { return one.error && one.outcome.summary.error; }))
+  if (any([](const StudyCase &one) { return one.error && !one.reference; }))
     notes.emplace_back(study.references.empty()
                            ? "Errors are taken against the exact solution."
                            : "Errors are taken against the exact solution where there is one.");
+  using enum Reference::Kind;
+  for (const Reference::Kind kind : {converged, same_grid, file})
+    if (std::string note = describe_references(kind, study.references); !note.empty())
+      notes.push_back(std::move(note));
   for (const Reference &reference : study.references)
-    notes.push_back(describe(reference, study));
-  if (any([](const StudyCase &one) { return one.is_beyond_reference; }))
-    notes.push_back(fmt::format("An error marked {} is too close to the reference's own to be "
-                                "measured by it.",
-                                beyond_reference_mark));
+    if (!reference.failure.empty())
+      notes.push_back(describe_failure(reference, study));
+  if (const std::string norm = study.cases[0].loaded.parameters.text(norm_key);
+      norm != "maximum" && any([](const StudyCase &one) { return one.error.has_value(); }) &&
+      !study.cases[0].brief.contains(norm_key))
+    notes.push_back(fmt::format("The norm is {}.", norm));
+  if (shows_other_norms(study) && study.cases[0].fields > 1)
+    notes.emplace_back("The columns L2 and H1 add up the norms of all real fields and parts; "
+                       "Accuracy/Norm gives the norm of the whole.");
+  for (const Limit limit : {Limit::reference, Limit::space, Limit::time})
+    if (std::ranges::count(study.cases, limit, &StudyCase::limit) > 0)
+      notes.emplace_back(limit_notes[static_cast<int>(limit)]);
   if (std::string orders = describe_orders(study); !orders.empty())
     notes.push_back(std::move(orders));
   if (study.ran_side_by_side)
@@ -230,8 +280,8 @@ std::string failures_in_words(const StudyResults &study) {
   constexpr std::size_t most_named = 5;
   std::vector<std::string> failed;
   for (const StudyCase &one : study.cases)
-    if (const Status status = one.outcome.summary.status; status != Status::completed)
-      failed.push_back(fmt::format("{} ({})", one.folder, to_string(status)));
+    if (!one.has_completed())
+      failed.push_back(fmt::format("{} ({})", one.folder, one.status()));
   if (failed.empty())
     return "";
   return fmt::format("{} of {} cases did not complete: {}{}\n", failed.size(), study.planned,
@@ -240,21 +290,12 @@ std::string failures_in_words(const StudyResults &study) {
 }
 
 std::string table_as_text(const StudyResults &study) {
-  const TextTable table = readable_table(study);
-  std::vector<std::size_t> widths(table[0].size());
-  for (const auto &row : table)
-    for (std::size_t column = 0; column < row.size(); ++column)
-      widths[column] = std::max(widths[column], width_of(row[column]));
   std::string text;
-  for (const auto &row : table) {
-    for (std::size_t column = 0; column < row.size(); ++column) {
-      const std::string cell = row[column].empty() ? "-" : row[column];
-      text += cell + std::string(widths[column] + 2 - width_of(cell), ' ');
-    }
-    text.erase(text.find_last_not_of(' ') + 1);
-    text += '\n';
-  }
-  text += '\n';
+  for (const TextTable &grid : error_grids(study))
+    text += aligned(grid);
+  // A grid has no room for the seconds or the quantities.
+  if (text.empty() || study.is_comparison || !study.reading_names().empty())
+    text += aligned(readable_table(study));
   for (const std::string &note : table_notes(study))
     text += printable(note) + '\n';
   return text;
@@ -273,7 +314,13 @@ std::string table_as_csv(const StudyResults &study) {
     text += ',' + csv_text(name);
   const bool has_norms = std::ranges::any_of(
       study.cases, [](const StudyCase &one) { return one.outcome.summary.l2_error.has_value(); });
-  text += has_norms ? ",l2_error,l2_order,h1_error,h1_order\n" : "\n";
+  text += has_norms ? ",l2_error,l2_order,h1_error,h1_order" : "";
+  text += ",step_size,evaluations,limited_by";
+  const std::vector<std::string> quantities = study.quantity_names();
+  for (const std::string &name : quantities)
+    for (const auto &[word, extreme] : extremes)
+      text += ',' + csv_text(name + '_' + word);
+  text += '\n';
 
   for (const StudyCase &one : study.cases) {
     text += one.folder + ',' + csv_text(printable(one.loaded.file));
@@ -281,33 +328,28 @@ std::string table_as_csv(const StudyResults &study) {
       text += ',' + csv_text(value_of(one, key));
     text += fmt::format(",{},{},{},{},{},{},{}", one.unknowns(), one.outcome.summary.steps,
                         number(one.outcome.stepping_seconds), number(one.error), number(one.order),
-                        number(one.energy_drift()), to_string(one.outcome.summary.status));
+                        number(one.drift("energy")), one.status());
     for (const std::string &name : readings)
       text += ',' + number(one.reading(name));
     if (has_norms)
       text +=
           fmt::format(",{},{},{},{}", number(one.outcome.summary.l2_error), number(one.l2_order),
                       number(one.outcome.summary.h1_error), number(one.h1_order));
+    text +=
+        fmt::format(",{},{},{}", one.refusal.empty() ? number(one.outcome.summary.step_size) : "",
+                    one.outcome.summary.evaluations, limit_names[static_cast<int>(one.limit)]);
+    for (const std::string &name : quantities)
+      for (const auto &[word, extreme] : extremes)
+        text += ',' + number(one.extreme(name, extreme));
     text += '\n';
   }
   return text;
 }
 
 std::string table_as_latex(const StudyResults &study) {
-  const TextTable table = readable_table(study);
-  std::string text = fmt::format("% For \\input in a table environment; it needs no package.\n"
-                                 "\\begin{{tabular}}{{{}}}\n\\hline\n",
-                                 std::string(table[0].size(), 'l'));
-  for (const auto &row : table) {
-    std::vector<std::string> cells;
-    std::ranges::transform(row, std::back_inserter(cells), latex_cell);
-    text += fmt::format("{} \\\\\n{}", fmt::join(cells, " & "),
-                        &row == &table.front() || &row == &table.back() ? "\\hline\n" : "");
-  }
-  text += "\\end{tabular}\n\n{\\footnotesize\n";
-  for (const std::string &note : table_notes(study))
-    text += escaped_for_latex(note) + '\n';
-  return text + "\\par}\n";
+  const std::vector<TextTable> grids = error_grids(study);
+  return as_latex(grids.empty() ? std::vector(1, readable_table(study)) : grids,
+                  table_notes(study));
 }
 
 } // namespace trigwave
