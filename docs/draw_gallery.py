@@ -24,7 +24,7 @@ EXAMPLES = DOCS.parent / "parameter_files"
 SECTIONS = {"Equations": ["collision.prm", "equations/*", "deal_ii/*"],
             "Boundaries, media and shapes": ["geometry/*"],
             "The paper's experiments": ["paper/*"],
-            "Comparisons of methods": ["comparisons/*/"]}
+            "Comparisons of methods": ["comparisons/*/", "comparisons/epsilon_tau.prm"]}
 OPENING = """# Gallery
 
 Each picture is one of the examples in `parameter_files/`. Run a file with `./dev run FILE.prm`,
@@ -76,9 +76,10 @@ def draw_field(axes: Any, result: trigwave.Result) -> None:
 
 
 def draw_errors(axes: Any, study: trigwave.Study) -> None:
-    for file, method in study.table.groupby("file"):
-        axes.loglog(method.unknowns * method.steps, method.error, "o-", markersize=3,
-                    label=Path(file).stem.replace("_", " "))
+    names = study.table.get("Time stepping/Name", study.table.file)
+    for name, method in study.table.groupby(names):
+        largest = method.error.groupby(method.unknowns * method.steps).max()
+        axes.loglog(largest, "o-", markersize=3, label=Path(name).stem.replace("_", " "))
     if len(axes.lines) > 1:
         axes.legend(fontsize=5.5, frameon=False)
     axes.set(xlabel="unknowns × steps", ylabel="error")

@@ -9,6 +9,8 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 import trigwave
 from support import SOURCE, InScratchFolder
 
@@ -45,13 +47,20 @@ class Pages(InScratchFolder):
         return variables
 
     def test_the_tutorial(self) -> None:
-        self.assertLess(self.follow("docs/tutorial.md")["damped"].diagnostics.energy.iloc[-1], 6)
-        exact, sweep, methods = list[Any](map(trigwave.load, ["exact", "output/sweep", "methods"]))
+        results = self.follow("docs/tutorial.md")
+        self.assertLess(results["damped"].diagnostics.energy.iloc[-1], 6)
+        self.assertAlmostEqual(results["soliton"].signed_spectra().psi[-1].idxmax(), -2, delta=0.1)
+        exact, sweep = list[Any](map(trigwave.load, ["exact", "output/sweep"]))
         self.assertLess(exact.summary["error"], 1e-10)
         self.assertEqual(list(sweep.table.angle > 6), [False, False, True, True, True])
-        self.assertAlmostEqual(methods.table.order["case-004"], 2, 1)
-        self.assertAlmostEqual(methods.table.error["case-004"] / methods.table.error["case-005"], 1,
-                               delta=0.3)
+
+    def test_the_tutorial_for_analysts(self) -> None:
+        self.follow("docs/tutorial-methods.md")
+        orders, drifts, methods = (pd.read_csv(f"{folder}/study.csv") for folder in
+                                   ["output/order", "output/resonance", "methods"])
+        self.assertAlmostEqual(orders.order.iloc[-1], 2, 1)
+        self.assertGreater(drifts.energy_drift.max(), 30 * drifts.energy_drift.median())
+        self.assertAlmostEqual(methods.order[3], 2, 1)
 
     def test_the_readme(self) -> None:
         self.assertLess(self.follow("README.md")["result"].summary["error_estimate"], 1e-6)
