@@ -9,6 +9,7 @@
 #include <trigwave/formula.h>
 
 #include <algorithm>
+#include <numbers>
 
 namespace trigwave {
 namespace {
@@ -23,16 +24,32 @@ Filter named_filter(const std::string &name) {
   return static_cast<Filter>(std::ranges::find(names, name) - names.begin());
 }
 
-/// A mode that grows has an imaginary ξ. It gets the filter's mirror image, which continues an even
-/// function up to terms in ξ⁴.
+/// A mode that grows has ξ² < 0. The filter is continued to it by the polynomial in ξ² through
+/// Chebyshev's points between 0 and 1.
+double continued(const std::function<double(double)> &filter, double square) {
+  constexpr int count = 8;
+  const auto node = [](int n) {
+    return std::pow(std::sin(std::numbers::pi / 2 * (n + 0.5) / count), 2);
+  };
+  double sum = 0;
+  for (int n = 0; n < count; ++n) {
+    double term = filter(std::sqrt(node(n)));
+    for (int other = 0; other < count; ++other)
+      term *= other == n ? 1 : (square - node(other)) / (node(n) - node(other));
+    sum += term;
+  }
+  return sum;
+}
+
 std::function<double(double)> typed_filter(const Parameters &parameters, const std::string &name) {
   const std::function<double(double)> filter = typed_function(parameters, name, {"xi", "ξ"});
   if (!(std::abs(filter(1e-4) - 1) < 1e-3))
     parameters.refuse(name, "this does not approach 1 as xi goes to 0",
                       "the scheme needs that to converge; write a filter such as sinc(xi)");
   return [filter](double square) {
-    const double xi = std::sqrt(std::abs(square));
-    return xi < 1e-7 ? 1 : square > 0 ? filter(xi) : 2 - filter(xi);
+    return std::abs(square) < 1e-14 ? 1
+           : square > 0             ? filter(std::sqrt(square))
+                                    : continued(filter, square);
   };
 }
 

@@ -47,6 +47,11 @@ std::optional<std::string> GautschiSteps::step_warning(const System &system,
     throw InputError(
         fmt::format("the filter Gautschi has a pole at τ·ω = π, and τ·ω_max is {:.3g}", turn),
         remedy + ", or another filter");
+  for (const auto &filter : {filters.force, filters.argument})
+    for (int n = 1; filter && n <= 100; ++n)
+      if (const double xi = turn * n / 100; !std::isfinite(filter(xi * xi)))
+        throw InputError(fmt::format("the filter has no value at ξ = {:.3g}", xi),
+                         fmt::format("define it up to τ·ω_max = {:.3g}", turn));
   if (std::abs(step_size) <= step_limit(system))
     return std::nullopt;
   return fmt::format("τ·ω_max = {:.3g} is near or beyond π, where the scheme can be unstable: {}",

@@ -44,8 +44,19 @@ TEST(Gautschi, TypedFiltersAreTheNamedOnes) {
            {{{named, "Hairer-Lubich"}, {argument, "sinc(xi)"}}, "Garcia-Archilla"}})
     EXPECT_NEAR(error_with(typed, 400), error_with({{named, name}}, 400), 1e-11) << name;
   EXPECT_NEAR(observed_order({{argument, "exp(-xi^2/6)"}}, 400), 2, 0.02);
-  for (const char *wrong : {"sin(xi)", "sinc(x)"})
-    EXPECT_THROW(error_with({{force, wrong}}, 400), InputError);
+  for (const char *wrong : {"sin(xi)", "sinc(x)", "sqrt(1 - 1e4*xi^2)"})
+    EXPECT_THROW(
+        solved(with(short_collision(), {{force, wrong}, {"Time stepping/Step size", "0.1"}})),
+        InputError)
+        << wrong;
+
+  const Values growing{
+      {"Problem/Name", "Equations"},     {"Problem/Equations/Equations", "u_tt = u_xx + u - u^3"},
+      {"Initial data/Name", "Formulas"}, {"Initial data/Formulas/Values", "u = 0.5"},
+      {"Discretization/Points", "8"},    {"Time stepping/Name", "Gautschi"},
+      {"Time stepping/Steps", "50"}};
+  EXPECT_NEAR(solve(with(growing, {{force, "sinc(xi)"}})).unknowns[0][0],
+              solve(with(growing, {{named, "Hairer-Lubich"}})).unknowns[0][0], 1e-11);
 }
 
 // The paper's detailed scheme as it is printed, with plain sums for transforms.

@@ -199,7 +199,7 @@ TextTable readable_table(const StudyResults &study) {
   const std::vector<std::string> keys = study.varied_keys();
   for (const std::string &key : keys)
     add_column(short_name(key, keys), [&](Row one) {
-      if (one.outcome.summary.steps > 0 && (key == step_key || key == steps_key))
+      if (one.reached_end() && (key == step_key || key == steps_key))
         return key == step_key ? step_in_words(one) : std::to_string(one.outcome.summary.steps);
       return one.brief.contains(key) ? one.brief.at(key) : value_of(one, key);
     });

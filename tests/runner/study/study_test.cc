@@ -114,6 +114,7 @@ TEST_F(Studies, GoOnAfterABlowUp) {
   EXPECT_EQ(study(unstable), 0);
   EXPECT_THAT(column(out, "status"), ElementsAre("blow-up", "completed", "completed"));
   EXPECT_THAT(column(out, "error"), ElementsAre("", Not(""), Not("")));
+  EXPECT_THAT(printed, HasSubstr("case-001  0.5 "));
   options.resume = true;
   EXPECT_EQ(study(unstable), 0);
   EXPECT_THAT(column(out, "status"), ElementsAre("blow-up", "completed", "completed"));
