@@ -64,6 +64,11 @@ std::string to_json(const Summary &summary) {
                                          {"final", quantity.final},
                                          {"minimum", quantity.minimum},
                                          {"maximum", quantity.maximum}};
+  if (const auto &state = summary.stationary)
+    json["stationary"] = {{"frequency", state->frequency},
+                          {"velocity", state->velocity.size() == 1 ? Json(state->velocity[0])
+                                                                   : Json(state->velocity)},
+                          {"residual", state->residual}};
   json["stopped"] = summary.has_stopped;
   json["error"] = or_null(summary.error);
   json["l2_error"] = or_null(summary.l2_error);

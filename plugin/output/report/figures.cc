@@ -110,6 +110,8 @@ std::string style_of(const Curve &curve, std::size_t number) {
   case Curve::Style::marked:
     return fmt::format("linespoints lw 2.5 dt {} pt {} ps 1 lc rgb '{}'", dashes,
                        marks[number % marks.size()], colour);
+  case Curve::Style::dots:
+    return fmt::format("points pt {} ps 1 lc rgb '{}'", marks[number % marks.size()], colour);
   default:
     return fmt::format("lines lw 2.5 dt {} lc rgb '{}'", dashes, colour);
   }
@@ -222,7 +224,7 @@ std::size_t Figures::add(const LinePlot &plot) {
   const Legend legend = legend_of(plot);
   begin({plot_width, plot_height + legend.extra_height, 23});
   const bool has_marks = std::ranges::any_of(
-      plot.curves, [](const Curve &curve) { return curve.style == Curve::Style::marked; });
+      plot.curves, [](const Curve &curve) { return curve.style >= Curve::Style::marked; });
   script += plot.x.is_logarithmic ? logarithmic_axis('x', range_of(plot, 0))
                                   : linear_axis('x', range_of(plot, 0), has_marks ? 0.04 : 0);
   script += plot.y.is_logarithmic ? logarithmic_axis('y', range_of(plot, 1))

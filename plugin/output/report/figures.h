@@ -12,7 +12,7 @@
 namespace trigwave {
 
 struct Curve {
-  enum class Style { line, dashed, faint, marked };
+  enum class Style { line, dashed, faint, marked, dots };
 
   std::string label;
   std::vector<std::array<double, 2>> points;

@@ -3,6 +3,7 @@
 #include "numerics/mesh/sampling.h"
 #include "output/report/field_pictures.h"
 #include "output/report/histories.h"
+#include "output/report/mode_pictures.h"
 #include "output/report/typesetting.h"
 
 #include <fmt/format.h>
@@ -202,13 +203,17 @@ std::optional<std::string> Report::write(const std::filesystem::path &file,
                                          const std::string &parameters,
                                          const Context &context) const {
   const ReportRecord &record = *implementation;
-  Page page(title, fmt::format("{} · {} · {} points · {} · step {:g}", summary.problem,
-                               summary.discretization, fmt::join(summary.points, " × "),
-                               summary.integrator, summary.step_size));
+  Page page(title,
+            fmt::format("{} · {} · {} points", summary.problem, summary.discretization,
+                        fmt::join(summary.points, " × ")) +
+                (summary.integrator.empty()
+                     ? ""
+                     : fmt::format(" · {} · step {:g}", summary.integrator, summary.step_size)));
   page.equations(context.equations);
   add_verdict(page, summary);
   if (record.snapshots() > 0) {
     add_field_pictures(page, record, summary.status == Status::blow_up);
+    add_state_and_modes(page, summary, context.mode_shapes);
     add_quantities_and_probes(page, summary, file.parent_path());
     page.heading("Accuracy");
     add_histories(page, record, context.estimates);

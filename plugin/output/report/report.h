@@ -27,6 +27,7 @@ public:
   struct Context {
     std::vector<std::string> equations;           ///< see Page::equations()
     std::vector<std::array<double, 2>> estimates; ///< of the error, each after its time
+    std::string mode_shapes;                      ///< see sample_mode_shapes()
   };
 
   /// On the root only. Returns what kept the pictures out, such as a missing gnuplot, or nothing.

@@ -50,32 +50,11 @@ Look look_at(const Case &the_case, const Numerics &numerics, const Resources &re
   return look;
 }
 
-Numerics coarsest_grid(const Case &the_case, const std::string &discretization) {
-  Numerics numerics = the_case.numerics(the_case.points.value_or(PointCounts{1, 1, 1}), "",
-                                        the_case.end_time - the_case.start_time);
-  numerics.discretization = discretization;
-  if (the_case.points)
-    return numerics;
-  const bool has_cells = the_case.region().is_mesh;
-  if (discretization == repertoire::elements &&
-      the_case.parameters.text("Discretization/Name") == "auto" &&
-      the_case.may_set(repertoire::degree_of_elements))
-    numerics.settings[repertoire::degree_of_elements] =
-        std::to_string(has_cells ? 1 : repertoire::highest_degree);
-  std::array<double, 3> wanted{};
-  for (int d = 0; d < the_case.dimension(); ++d)
-    wanted[d] = std::max({the_case.dimension() == 1 ? 24.0 : 12.0, the_case.term_features().points[d],
-                          the_case.data_features().points[d]});
-  numerics.points = the_case.sizing->at_least(*the_case.make_discretization(numerics),
-                                              has_cells ? std::array<double, 3>{} : wanted);
-  const double missing = std::ranges::max(wanted) / static_cast<double>(numerics.points[0]);
-  return has_cells && missing > 1 ? with_more_points(the_case, numerics, {missing, missing, missing})
-                                  : numerics;
-}
-
 FirstRun plan_first_run(const Case &the_case, const Resources &resources,
                    const std::string &discretization, const FirstRun *first, bool glance) {
   Numerics numerics = coarsest_grid(the_case, discretization);
+  if (the_case.end_time == the_case.start_time)
+    return {{{numerics}}};
   if (!the_case.has_auto_values()) {
     numerics.integrator = the_case.integrator_name.value();
     numerics.step_size = the_case.step_size.value();
@@ -130,6 +109,31 @@ FirstRun plan_first_run(const Case &the_case, const Resources &resources,
 }
 
 } // namespace
+
+Numerics coarsest_grid(const Case &the_case, const std::string &discretization) {
+  Numerics numerics = the_case.numerics(
+      the_case.points.value_or(PointCounts{1, 1, 1}), "",
+      the_case.end_time > the_case.start_time ? the_case.end_time - the_case.start_time : 1);
+  numerics.discretization = discretization;
+  if (the_case.points)
+    return numerics;
+  const bool has_cells = the_case.region().is_mesh;
+  if (discretization == repertoire::elements &&
+      the_case.parameters.text("Discretization/Name") == "auto" &&
+      the_case.may_set(repertoire::degree_of_elements))
+    numerics.settings[repertoire::degree_of_elements] =
+        std::to_string(has_cells ? 1 : repertoire::highest_degree);
+  std::array<double, 3> wanted{};
+  for (int d = 0; d < the_case.dimension(); ++d)
+    wanted[d] = std::max({the_case.dimension() == 1 ? 24.0 : 12.0,
+                          the_case.term_features().points[d], the_case.data_features().points[d]});
+  numerics.points = the_case.sizing->at_least(*the_case.make_discretization(numerics),
+                                              has_cells ? std::array<double, 3>{} : wanted);
+  const double missing = std::ranges::max(wanted) / static_cast<double>(numerics.points[0]);
+  return has_cells && missing > 1
+             ? with_more_points(the_case, numerics, {missing, missing, missing})
+             : numerics;
+}
 
 FirstRun first_run(const Case &the_case, const Resources &resources,
                    const std::string &discretization, const FirstRun *first) {

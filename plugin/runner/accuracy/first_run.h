@@ -28,6 +28,9 @@ struct FirstRun {
   const Numerics &numerics() const { return methods.front().numerics; }
 };
 
+/// The given grid, or else the least that sees every feature; without an integrator.
+Numerics coarsest_grid(const Case &the_case, const std::string &discretization);
+
 /// With the values as given and, for those on auto, the first ones to try. Every discretization
 /// gets the noise of the first. Throws an InputError if it cannot take the case. Collective.
 FirstRun first_run(const Case &the_case, const Resources &resources,

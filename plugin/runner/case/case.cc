@@ -57,6 +57,8 @@ std::int64_t default_snapshots(const Case &the_case) {
 /// A whole number of given steps, and if possible a whole fraction of the run.
 double default_interval(const Case &the_case) {
   const double duration = the_case.end_time - the_case.start_time;
+  if (duration == 0)
+    return 1;
   const std::int64_t snapshots = default_snapshots(the_case);
   if (const double probes = the_case.output->probe_interval; probes > 0)
     return probes * std::ceil(duration / snapshots / probes - 1e-9);
@@ -86,6 +88,10 @@ Case::Case(const Parameters &root)
 
   Mistakes mistakes;
   mistakes.passes([&] { read_times(); });
+  mistakes.passes([&] {
+    if (root.number("Modes/Near") != 0 && root.integer("Modes/Count") == 0)
+      root.refuse("Modes/Near", "no modes are asked for", "set their Count too");
+  });
   std::optional<DomainReader> reader;
   if (mistakes.passes([&] { domain = reader.emplace(root).shape(); })) {
     const bool has_problem = mistakes.passes([&] { read_problem(*reader); });
@@ -130,9 +136,11 @@ void Case::read_times() {
   const Parameters section = parameters.subsection("Time stepping");
   start_time = section.number("Start time");
   end_time = section.number("End time");
-  if (end_time <= start_time)
+  if (end_time < start_time)
     section.refuse("End time",
                    fmt::format("{} is not after the Start time, {}", end_time, start_time));
+  if (end_time == start_time) // no step is taken
+    return;
 
   const double shortest = 1e-13 * std::max(std::abs(start_time), std::abs(end_time));
   for (const char *name : {"Time stepping/Step size", "Output/Interval", "Output/Probe interval"})
@@ -382,11 +390,13 @@ Parameters Case::resolved_parameters(const Numerics &numerics) const {
     resolved.set("Initial data/Name", "Formulas");
   resolved.set("Discretization/Name", numerics.discretization);
   resolved.set(sizing->parameter(), fmt::to_string(fmt::join(stated_size(numerics), ", ")));
-  resolved.set("Time stepping/Name", numerics.integrator);
-  resolved.set("Time stepping/Step size", fmt::format("{}", numerics.step_size));
-  resolved.set("Time stepping/Steps", "auto");
+  if (end_time > start_time) {
+    resolved.set("Time stepping/Name", numerics.integrator);
+    resolved.set("Time stepping/Step size", fmt::format("{}", numerics.step_size));
+    resolved.set("Time stepping/Steps", "auto");
+    resolved.set("Output/Interval", fmt::format("{}", numerics.interval));
+  }
   resolved.set("Study/Reference", "auto");
-  resolved.set("Output/Interval", fmt::format("{}", numerics.interval));
   if (signal_to_noise)
     resolved.set("Initial data/Noise points", to_text(numerics.noise_points));
   if (has_auto_values())

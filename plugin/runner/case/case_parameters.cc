@@ -73,7 +73,8 @@ void declare_times(Parameters &time) {
                "For a given Step size: times at which a term jumps. A step ends on each, and the "
                "scheme starts afresh. On auto they are found.");
   time.declare("Start time", "0", Pattern::number(), "The time of the initial data.");
-  time.declare("End time", "10", Pattern::number(), "The run ends exactly here.");
+  time.declare("End time", "10", Pattern::number(),
+               "The run ends exactly here. At the Start time, its results are the one snapshot.");
   time.declare("Stop when", "", Pattern::formulas(),
                "A condition such as peak > 10, in t and the quantities. The run ends on the first "
                "snapshot after the start on which it holds.");
@@ -105,6 +106,13 @@ void declare_accuracy(Parameters accuracy) {
                    "Multiplies the work after which the search for the tolerance gives up.");
 }
 
+void declare_modes(Parameters modes) {
+  modes.declare("Count", "0", Pattern::integer().at_least(0).at_most(500),
+                "So many modes of the equations, linearized about the initial state, are listed "
+                "in modes.csv; and beyond them those that grow.");
+  modes.declare("Near", "0", Pattern::number(), "The frequency that they are nearest to.");
+}
+
 } // namespace
 
 bool has_part_in_results(const std::string &path) {
@@ -133,6 +141,7 @@ void declare_all_parameters(Parameters &root) {
       });
   declare_plugins<Integrator>(root, "Time stepping", "auto", "The method in time.", declare_times);
   declare_accuracy(root.subsection("Accuracy"));
+  declare_modes(root.subsection("Modes"));
   root.subsection("Study").declare(
       "Reference", "auto", Pattern::path().or_word("auto").or_word("none").or_word("same grid"),
       "What a study's errors are taken against: a parameter file or a solution.h5, or a run on "

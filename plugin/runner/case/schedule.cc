@@ -55,7 +55,7 @@ std::int64_t Schedule::steps_over(double gap, double factor) const {
   return parts(gap - round_off(), longest_step * factor);
 }
 
-std::int64_t Schedule::snapshots() const { return gaps_of(*this, interval) + 1; }
+std::int64_t Schedule::snapshots() const { return end > start ? gaps_of(*this, interval) + 1 : 1; }
 
 double Schedule::gap() const {
   const double regular = probe_interval > 0 ? std::min(interval, probe_interval) : interval;

@@ -7,6 +7,7 @@
 #include "runner/run/disk_space.h"
 #include "runner/run/progress.h"
 #include "runner/run/verdict.h"
+#include "runner/simulation/state_on_grid.h"
 #include "runner/simulation/warnings.h"
 #include <trigwave/sides.h>
 
@@ -27,6 +28,11 @@ std::optional<std::vector<std::string>> look_at_data(const Case &the_case, const
   if (the_case.memory_needed(numerics) > most_memory_for_a_look * resources.communicator.size())
     return std::nullopt;
   Simulation simulation(the_case, numerics, resources);
+  if (stationary_data(the_case) != nullptr || the_case.parameters.integer("Modes/Count") > 0) {
+    const StateOnGrid with_its_symmetries(the_case, numerics, simulation.discretization());
+    if (stationary_data(the_case) != nullptr) // the guess need not fit the grid or the walls
+      return std::vector<std::string>();
+  }
   return warnings_before(the_case, simulation, simulation.observe());
 }
 
@@ -73,11 +79,13 @@ std::string describe(const LoadedCase &loaded, const Case &the_case, const Numer
   const Schedule schedule = the_case.schedule(numerics);
   add("space", fmt::format("{}, {}", numerics.discretization, the_case.in_words(numerics, " × ")),
       the_case.points.has_value());
-  add("integrator", numerics.integrator, the_case.integrator_name.has_value());
-  add("steps", fmt::format("{} of size {:g}", schedule.steps(), schedule.step_size()),
-      the_case.step_size.has_value());
-  add("snapshots",
-      fmt::format("{}, at intervals of {:g}", schedule.snapshots(), numerics.interval));
+  if (!numerics.integrator.empty()) {
+    add("integrator", numerics.integrator, the_case.integrator_name.has_value());
+    add("steps", fmt::format("{} of size {:g}", schedule.steps(), schedule.step_size()),
+        the_case.step_size.has_value());
+    add("snapshots",
+        fmt::format("{}, at intervals of {:g}", schedule.snapshots(), numerics.interval));
+  }
   add("memory", fmt::format("about {}", describe_bytes(the_case.memory_needed(numerics))));
   add("disk space", fmt::format("about {}", describe_bytes(disk_needed(the_case, numerics))));
   if (the_case.has_auto_values())

@@ -34,7 +34,9 @@ double disk_needed(const Case &the_case, const Numerics &numerics) {
       (output.spectra ? (2 + saved) * cell * std::ranges::max(numerics.points) : 0);
   const double per_step = output.probes.empty() ? 0 : (1 + count(output.probes) * fields) * cell;
   const double vectors = count(the_case.problem->unknown_names()) +
-                         fields * the_case.make_integrator(numerics)->vectors_per_field();
+                         (numerics.integrator.empty()
+                              ? 0
+                              : fields * the_case.make_integrator(numerics)->vectors_per_field());
   // Trial runs are recorded: about three, of which the finest has twice the points.
   const double recorded =
       the_case.has_auto_values() || the_case.estimate_error

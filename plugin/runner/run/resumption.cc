@@ -60,6 +60,10 @@ void refuse_changes(const Case &the_case, const RunRecord &record) {
     changes.push_back(
         {tree.locate("Time stepping/Steps"),
          "with a later End time this is another step: resume the run's parameters.prm"});
+  if (the_case.end_time > record.end_time && record.files.snapshots > 0 &&
+      record.choice.numerics.integrator.empty())
+    changes.push_back({tree.locate(end_time_path),
+                       "the run to be resumed ended at its start, and so has chosen no steps"});
   if (changes.empty())
     return;
   changes.back().remedy = "undo the change, or start a new run without --resume";
@@ -96,6 +100,7 @@ std::optional<Resumption> find_resumption(const Case &the_case,
       adopt_format_1(record);
     record.given.insert({{"Accuracy/Manufactured solution", ""},
                          {"Accuracy/Norm", "maximum"},
+                         {"Modes/Count", "0"},
                          {"Time stepping/Steps", "auto"},
                          {"Time stepping/Gautschi/Force filter", ""},
                          {"Time stepping/Gautschi/Argument filter", ""},

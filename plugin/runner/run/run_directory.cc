@@ -1,6 +1,7 @@
 #include "runner/run/run_directory.h"
 
 #include "output/checkpoint/checkpoint_file.h"
+#include "output/mode_files.h"
 #include "parameters/parameter_tree.h"
 #include "platform/on_root.h"
 
@@ -32,6 +33,8 @@ RunDirectory::RunDirectory(const Case &described, const std::filesystem::path &p
 std::vector<std::string> RunDirectory::file_names() const {
   std::vector<std::string> names = ResultFiles::names(*the_case.output);
   names.insert(names.end(), {checkpoint_names[0], checkpoint_names[1], summary_name});
+  if (the_case.parameters.integer("Modes/Count") > 0)
+    names.insert(names.end(), {modes_table_name, mode_shapes_name});
   return names;
 }
 
@@ -90,7 +93,8 @@ void RunDirectory::write_report(const Report &report, const std::string &title,
   in_folder([&] {
     const std::filesystem::path file = folder->claim_document(report_name);
     const Report::Context context{stated_equations(the_case),
-                                  record.choice.estimate.value_or(ErrorEstimate()).history};
+                                  record.choice.estimate.value_or(ErrorEstimate()).history,
+                                  record.mode_shapes};
     if (const auto lack = report.write(file, title, summary, parameters, context)) {
       progress.warn(*lack);
       summary.notes.push_back(*lack);

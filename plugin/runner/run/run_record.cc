@@ -36,6 +36,18 @@ static void archive_members(Archive &archive, QuantityHistory &quantity) {
   archive("maximum", quantity.maximum);
 }
 
+static void archive_members(Archive &archive, StationaryState &state) {
+  archive("frequency", state.frequency);
+  archive("velocity", state.velocity);
+  archive("residual", state.residual);
+}
+
+static void archive_members(Archive &archive, NormalMode &mode) {
+  archive("frequency", mode.frequency);
+  archive("growth_rate", mode.growth_rate);
+  archive("error_estimate", mode.error_estimate);
+}
+
 static void archive_members(Archive &archive, FilesMark &files) {
   archive("snapshots", files.snapshots);
   archive("has_error_column", files.has_error_column);
@@ -66,6 +78,9 @@ static void archive_members(Archive &archive, RunRecord &record) {
   archive("is_at_end", record.is_at_end);
   archive("blow_up", record.blow_up.reason);
   archive("lacks_value", record.blow_up.lacks_value);
+  archive("stationary", record.stationary);
+  archive("modes", record.modes);
+  archive("mode_shapes", record.mode_shapes);
   archive("first_warnings", record.first_warnings);
   archive("first_unresolved_share", record.first_unresolved_share);
   archive("largest_unresolved_share", record.largest_unresolved_share);

@@ -35,6 +35,7 @@ struct RunRecord {
 
   std::optional<StationaryState> stationary;
   std::vector<NormalMode> modes;
+  std::string mode_shapes; ///< as the report samples them
 
   std::vector<std::string> first_warnings;
   double first_unresolved_share = 0, largest_unresolved_share = 0;

@@ -2,6 +2,8 @@
 
 #include "numerics/norms.h"
 #include "output/checkpoint/checkpoint_file.h"
+#include "output/mode_files.h"
+#include "output/report/mode_pictures.h"
 #include "parameters/parameter_tree.h"
 #include "platform/interruption.h"
 #include "platform/on_root.h"
@@ -12,7 +14,9 @@
 #include "runner/run/run_directory.h"
 #include "runner/run/time_loop.h"
 #include "runner/run/verdict.h"
+#include "runner/simulation/state_on_grid.h"
 #include "runner/simulation/warnings.h"
+#include "runner/stationary/start.h"
 
 #include <fmt/format.h>
 
@@ -54,6 +58,7 @@ public:
   }
 
   std::optional<Precedent> precedent;
+  const Solution *neighbour = nullptr;
 
   Result carry_out() {
     std::optional<Resumption> resumption;
@@ -162,21 +167,74 @@ private:
       write_file(mark, "");
   }
 
-  void start() {
-    directory.refuse_results_as_input();
+  /// Nothing after an interruption.
+  std::optional<Start> find_start() {
+    std::optional<Start> found;
+    const auto stop_if_asked = [&] {
+      if (options.communicator.any(is_interruption_requested()))
+        throw Interruption();
+    };
+    record.seconds.setup += watch.lap();
+    try {
+      Start prepared =
+          prepare_start(the_case, resources, neighbour, [&](const std::string &activity) {
+            stop_if_asked();
+            progress.show(activity, 0);
+          });
+      stop_if_asked();
+      found = std::move(prepared);
+    } catch (const Interruption &) {
+    }
+    record.seconds.trials += watch.lap();
+    return found;
+  }
+
+  /// Returns whether there is a run to make or to play back.
+  bool choose() {
     const std::optional<FirstRun> known =
         precedent ? first_run_after(*precedent, the_case, resources) : std::nullopt;
     const FirstRun guess =
         known ? *known : first_run(the_case, resources, the_case.discretizations.front());
     record.choice.numerics = guess.numerics();
     require_room();
-    warn(options.warnings);
     warn(warnings_about_data(the_case, numerics().points, options.communicator));
-    record.end_time = the_case.end_time;
-    if (the_case.has_auto_values()) {
+    if (the_case.has_auto_values())
       search(guess);
-      if (!record.choice.run)
-        return make_room();
+    return record.choice.run || !the_case.has_auto_values();
+  }
+
+  void take_modes(ModeChoice &found) {
+    record.modes = found.modes;
+    if (the_case.output->report)
+      record.mode_shapes = sample_mode_shapes(found.shapes, the_case.form.fields());
+    if (path.empty())
+      mode_shapes = std::move(found.shapes);
+    else
+      write_modes(path, found.modes, found.shapes, the_case.output->hdf5, parameters);
+  }
+
+  void start() {
+    directory.refuse_results_as_input();
+    warn(options.warnings);
+    record.end_time = the_case.end_time;
+    std::optional<Start> prepared = find_start();
+    if (!prepared || !prepared->is_found) {
+      record.choice.shortfall = prepared ? prepared->choice.shortfall : "";
+      return make_room();
+    }
+    if (const Stationary *data = stationary_data(the_case))
+      record.stationary = data->best->summary;
+    if (prepared->modes)
+      warn(prepared->modes->warnings);
+    if (the_case.end_time == the_case.start_time) {
+      record.choice = prepared->choice;
+      record.tolerance = record.choice.tolerance;
+      require_room();
+      warn(warnings_about_data(the_case, numerics().points, options.communicator));
+    } else if (!choose()) {
+      return make_room();
+    } else if (record.choice.shortfall.empty()) {
+      record.choice.shortfall = prepared->choice.shortfall;
     }
 
     const SharedTrial run = std::exchange(record.choice.run, nullptr);
@@ -192,13 +250,16 @@ private:
     // The input has passed every test: only now do earlier results make room.
     make_room();
     TimeLoop loop = open_files();
-    if (!run && the_case.estimate_error && !the_case.measure->has_quantities() &&
-        !the_case.measure->has_probes()) {
+    if (prepared->modes)
+      take_modes(*prepared->modes);
+    if (!run && the_case.estimate_error && !record.choice.estimate &&
+        !the_case.measure->has_quantities() && !the_case.measure->has_probes()) {
       own_recording =
           std::make_unique<Recording>(open_recordings(), "run", *simulation, *the_case.measure, false);
       loop.recording = own_recording.get();
     }
-    announce(run ? "solved" : "solving");
+    if (!numerics().integrator.empty())
+      announce(run ? "solved" : "solving");
     loop.begin(std::move(first));
     solution = run ? loop.play_back(*run) : loop.step_on(progress);
   }
@@ -297,6 +358,13 @@ private:
   }
 
   void estimate() {
+    // A resumed run has the state only as its steps have left it.
+    if (const Stationary *data = stationary_data(the_case); data != nullptr && !data->best)
+      if (const std::optional<Start> prepared = find_start(); !prepared || !prepared->is_found) {
+        if (prepared)
+          record.choice.estimate = ErrorEstimate{.failure = prepared->choice.shortfall};
+        return;
+      }
     progress.say("estimating the error");
     const bool is_complete = run_trials([&](Trials &trials) {
       const ErrorEstimate found =
@@ -376,6 +444,10 @@ private:
     for (std::size_t i = 0; i < record.probes.size(); ++i)
       result.last_probes.emplace_back(columns.at(i), record.probes[i]);
     result.report = directory.report();
+    result.mode_shapes = std::move(mode_shapes);
+    if (const Stationary *data = stationary_data(the_case);
+        data != nullptr && data->best && record.stationary)
+      result.stationary_state = data->best->solution;
     return result;
   }
 
@@ -392,6 +464,7 @@ private:
   std::unique_ptr<Simulation> simulation;
   std::unique_ptr<ResultFiles> files;
   std::optional<Solution> solution;
+  History mode_shapes;
   std::shared_ptr<RecordingFolder> recordings;
   std::unique_ptr<Recording> own_recording; ///< for the estimate of given values
   SharedTrial interrupted_trial;
@@ -418,11 +491,13 @@ Result solve(const Parameters &parameters, const SolveOptions &options) {
 }
 
 Result run_case(const LoadedCase &loaded, const std::filesystem::path &directory,
-                SolveOptions options, std::optional<Precedent> *precedent) {
+                SolveOptions options, std::optional<Precedent> *precedent,
+                const Solution *neighbour) {
   options.output = directory;
   options.title = loaded.file.filename();
   options.warnings = loaded.warnings;
   Run run(loaded.parameters, options);
+  run.neighbour = neighbour;
   if (precedent != nullptr)
     run.precedent = std::exchange(*precedent, std::nullopt);
   Result result = run.carry_out();

@@ -14,9 +14,11 @@ Resources resources_for(const SolveOptions &options);
 /// What --output says, or else the case's `Directory`, or else output/<the file's stem>.
 std::filesystem::path results_directory(const LoadedCase &loaded, const SolveOptions &options);
 
-/// solve() for a case from a file, into that directory. A search starts from the `precedent` if that
-/// fits, and leaves its own there.
+/// solve() for a case from a file, into that directory. A search starts from the `precedent` if
+/// that fits, and leaves its own there. A stationary state is sought from its `neighbour`, if it
+/// has one.
 Result run_case(const LoadedCase &loaded, const std::filesystem::path &directory,
-                SolveOptions options, std::optional<Precedent> *precedent = nullptr);
+                SolveOptions options, std::optional<Precedent> *precedent = nullptr,
+                const Solution *neighbour = nullptr);
 
 } // namespace trigwave

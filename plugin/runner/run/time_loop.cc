@@ -30,7 +30,7 @@ TimeLoop::TimeLoop(const Case &described, Simulation &the_simulation, ResultFile
       directory(std::move(the_directory)), watch(the_watch) {}
 
 void TimeLoop::begin(Snapshot first) {
-  enter(std::move(first), false);
+  enter(std::move(first), simulation.is_finished());
   record.first_unresolved_share = record.largest_unresolved_share;
   enter_probes();
   record.seconds.output += watch.lap();

@@ -124,6 +124,8 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
   summary.invariants = record.invariants;
   summary.quantities = record.files.quantities;
   summary.tolerance = record.tolerance;
+  summary.stationary = record.stationary;
+  summary.modes = record.modes;
   summary.warnings = record.first_warnings;
   set_status(the_case, record, summary);
   if (record.files.snapshots == 0)
@@ -137,9 +139,11 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
     summary.refinements = static_cast<int>(the_case.stated_size(numerics).front());
   }
   const Schedule schedule = the_case.schedule(numerics);
-  std::tie(summary.shortest_step_size, summary.step_size) =
-      schedule.step_range(schedule.start, summary.has_stopped ? summary.time : schedule.end);
-  summary.order = the_case.make_integrator(numerics)->order();
+  if (!numerics.integrator.empty()) {
+    std::tie(summary.shortest_step_size, summary.step_size) =
+        schedule.step_range(schedule.start, summary.has_stopped ? summary.time : schedule.end);
+    summary.order = the_case.make_integrator(numerics)->order();
+  }
   summary.notes = adjustments(the_case, numerics);
   if (!record.has_blown_up())
     for (const std::string &warning :
@@ -148,7 +152,7 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
   if (!record.is_at_end)
     return summary;
 
-  if (!summary.invariants.empty() && !conserves_invariants(the_case))
+  if (!summary.invariants.empty() && summary.steps > 0 && !conserves_invariants(the_case))
     summary.notes.push_back(fmt::format(
         "damping, absorbing layers{} or terms in t change the {}, so its drift is no error",
         the_case.needs_sides() ? ", the sides" : "", summary.invariants.front().name));
@@ -207,10 +211,20 @@ std::string summary_in_words(const Result &outcome, const std::filesystem::path 
   for (const QuantityHistory &quantity : summary.quantities)
     add(quantity.name,
         fmt::format("{:.9g} at first, {:.9g} at last", quantity.initial, quantity.final));
-  if (!summary.points.empty()) {
+  if (const auto &state = summary.stationary)
+    add("stationary",
+        fmt::format("frequency {:.10g}, velocity {:g}, residual {:.1e}", state->frequency,
+                    fmt::join(state->velocity, ", "), state->residual));
+  for (std::size_t i = 0; i < summary.modes.size(); ++i)
+    if (const auto &[frequency, growth, error] = summary.modes[i]; i < 12 || growth > 0)
+      add(fmt::format("mode {}", i),
+          fmt::format("frequency {:<13.10g} growth rate {:<13.10g} ± {:.1e}", frequency, growth,
+                      error));
+  if (!summary.points.empty())
     add("space",
         fmt::format("{}, {} points", summary.discretization, fmt::join(summary.points, " × ")) +
             (summary.refinements ? fmt::format(", Refinements = {}", *summary.refinements) : ""));
+  if (!summary.integrator.empty()) {
     add("time", fmt::format("{} of order {}, {} steps of {}{:g}", summary.integrator, summary.order,
                             summary.steps,
                             summary.shortest_step_size < summary.step_size

@@ -12,6 +12,7 @@
 #include "runner/case/initial_values.h"
 #include "runner/simulation/error_norms.h"
 #include "runner/simulation/observation.h"
+#include "runner/simulation/state_on_grid.h"
 
 #include <fmt/format.h>
 
@@ -117,6 +118,7 @@ public:
     });
     numerics.mesh_nodes = layout.grid.is_tensor() ? 0 : layout.grid.global_size();
     clock.origin = the_case.start_time;
+    settle_state(the_case, numerics, *space);
     load_initial_data();
     system.linearize_about(the_case.just_after_start(), state);
     // A step that cannot be taken is refused before anything is written. Steps that change were

@@ -3,6 +3,7 @@
 #include "formulas/tokens.h"
 #include "parameters/parameter_tree.h"
 #include "runner/run/check.h"
+#include "runner/study/branch.h"
 #include "text/spelling.h"
 
 #include <fmt/format.h>
@@ -241,7 +242,12 @@ std::optional<double> StudyCase::reading(const std::string &name) const {
   for (const auto &[known, value] : outcome.last_probes)
     if (known == name && reached_end())
       return value;
-  return extreme(name, &QuantityHistory::final);
+  if (const std::optional<double> quantity = extreme(name, &QuantityHistory::final))
+    return quantity;
+  for (const auto &[known, value] : branch_readings(outcome.summary))
+    if (known == name && reached_end())
+      return value;
+  return {};
 }
 
 bool StudyCase::reached_end() const {
@@ -285,6 +291,9 @@ std::vector<std::string> StudyResults::reading_names() const {
   for (const StudyCase &one : cases)
     for (const auto &probe : one.outcome.last_probes)
       add_once(names, probe.first);
+  for (const StudyCase &one : cases)
+    for (const auto &reading : branch_readings(one.outcome.summary))
+      add_once(names, reading.first);
   return names;
 }
 

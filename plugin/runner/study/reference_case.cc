@@ -57,9 +57,10 @@ LoadedCase case_on_auto(const LoadedCase &model, const std::string &kept) {
         !(has_scope && defines_scope(entry.path)))
       parameters.tree().declare(entry); // anew, and so neither changed nor given
   parameters.set("Output/Formats", "hdf5");
-  parameters.set("Output/Interval",
-                 fmt::format("{}", parameters.number("Time stepping/End time") -
-                                       parameters.number("Time stepping/Start time")));
+  const double duration =
+      parameters.number("Time stepping/End time") - parameters.number("Time stepping/Start time");
+  if (duration > 0)
+    parameters.set("Output/Interval", fmt::format("{}", duration));
   return loaded;
 }
 

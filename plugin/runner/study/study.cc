@@ -7,6 +7,7 @@
 #include "runner/run/disk_space.h"
 #include "runner/run/run_directory.h"
 #include "runner/run/verdict.h"
+#include "runner/study/branch.h"
 #include "runner/study/jobs.h"
 #include "runner/study/orders.h"
 #include "runner/study/reference.h"
@@ -139,10 +140,13 @@ private:
   }
 
   void run_cases() {
-    const int jobs = results.is_comparison ? 1 : affordable_jobs(planned, options, wanted_jobs);
+    const int jobs = results.is_comparison || follows_branch(planned)
+                         ? 1
+                         : affordable_jobs(planned, options, wanted_jobs);
     if (jobs < std::min<std::ptrdiff_t>(wanted_jobs, std::ssize(planned)))
       tell(fmt::format("running {} at a time: {}", jobs,
                        results.is_comparison             ? "a comparison measures the seconds"
+                       : follows_branch(planned)         ? "each state is found from the one before"
                        : options.communicator.size() > 1 ? "all ranks work on each case"
                                                          : "cores or memory allow no more"));
     results.ran_side_by_side = jobs > 1;
@@ -166,9 +170,12 @@ private:
         precedent.reset();
       try {
         if (one.refusal.empty())
-          take(one, number < started
-                        ? recall(one)
-                        : run_case(one.loaded, folder / one.folder, options, &precedent));
+          take(one,
+               number < started
+                   ? recall(one)
+                   : run_case(one.loaded, folder / one.folder, options, &precedent,
+                              results.is_comparison ? nullptr
+                                                    : neighbour_of(one.loaded, results.cases)));
       } catch (const InputError &error) {
         // What is wrong with resuming is wrong with the command.
         if (options.communicator.any(exists(folder / one.folder / checkpoint_names[0])))
@@ -205,6 +212,9 @@ private:
       throw Interrupted();
     if (!one.reached_end() || !solution)
       return;
+    // A case that has run before knows its state only if that is its last snapshot.
+    if (summary.stationary && summary.steps == 0 && !one.outcome.stationary_state)
+      one.outcome.stationary_state = solution;
     // The labels name the steps that were taken.
     if (one.brief.contains(step_key) && one.brief[step_key] != "auto")
       one.brief[step_key] = step_in_words(one);
@@ -231,7 +241,8 @@ private:
     SolveOptions own = options;
     own.resume = own.resume && !name.empty();
     own.overwrite = own.overwrite && !name.empty();
-    Result outcome = run_case(loaded, name.empty() ? "" : folder / name, own);
+    Result outcome = run_case(loaded, name.empty() ? "" : folder / name, own, nullptr,
+                              neighbour_of(loaded, results.cases));
     if (outcome.summary.status == Status::interrupted)
       throw Interrupted();
     return outcome;

@@ -48,6 +48,8 @@ void measure_cost(StudyCase &one, const std::filesystem::path &folder, const Sol
   };
   one.resolved = the_case.resolved_parameters(record.choice.numerics);
   const Summary &summary = one.outcome.summary;
+  if (summary.steps == 0)
+    return;
   one.work =
       work_of(the_case, *start()) * (summary.all_evaluations + 1.0) / (summary.evaluations + 1.0);
 

@@ -129,7 +129,7 @@ TEST(Case, RefusesWhatCannotBeRun) {
       {{{"Initial data/Solitons/Polarizations", "0"}}, "no direction"},
       {{{"Time stepping/Step size", "0"}}, "Step size"},
       {{{"Time stepping/Step size", "1e-20"}}, "round-off"},
-      {{{"Time stepping/End time", "0"}}, "not after"},
+      {{{"Time stepping/End time", "-1"}}, "not after"},
       {{{"Domain/Upper", "-24"}}, "empty"},
       {{{"Domain/Lower", "-24, -20"}}, "Dimension is 1"},
       {{{"Domain/Absorbing width", "64"}}, "whole domain"},
