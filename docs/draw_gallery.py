@@ -23,6 +23,7 @@ DOCS = Path(__file__).resolve().parent
 EXAMPLES = DOCS.parent / "parameter_files"
 SECTIONS = {"Equations": ["collision.prm", "equations/*", "deal_ii/*"],
             "Boundaries, media and shapes": ["geometry/*"],
+            "Stationary states": ["stationary/*"],
             "The paper's experiments": ["paper/*"],
             "Comparisons of methods": ["comparisons/*/", "comparisons/epsilon_tau.prm"]}
 OPENING = """# Gallery
@@ -86,6 +87,15 @@ def draw_errors(axes: Any, study: trigwave.Study) -> None:
     axes.tick_params(which="minor", labelbottom=False, labelleft=False)
 
 
+def draw_branch(axes: Any, study: trigwave.Study) -> None:
+    table = study.table
+    axes.plot(table.frequency, table.Q, color="0.7")
+    for label, cases in table.groupby(np.where(table.growth_rate > 0, "unstable", "stable")):
+        axes.plot(cases.frequency, cases.Q, "o", markersize=4, label=label)
+    axes.legend(frameon=False)
+    axes.set(xlabel="frequency", ylabel="charge")
+
+
 def draw(example: Path) -> None:
     figure, axes = plt.subplots(figsize=(3.2, 2.2), dpi=100, layout="constrained")
     with tempfile.TemporaryDirectory() as folder:
@@ -95,6 +105,8 @@ def draw(example: Path) -> None:
                   if example.is_dir() else trigwave.run(example, settings, **options))
         if isinstance(result, trigwave.Result):
             draw_field(axes, result)
+        elif "growth_rate" in result.table:
+            draw_branch(axes, result)
         elif example.is_dir() or result.table.order.notna().any():
             draw_errors(axes, result)
         else:

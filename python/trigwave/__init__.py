@@ -13,10 +13,11 @@ from .errors import (BlowUp, Error, InputError, ResultWarning, RunFailed, Tolera
                      UndefinedTerm)
 from .locate import find_runner
 from .results import Result, Study, load
+from .stationary import Stationary
 from .values import Sweep
 
 __version__ = "1.2.0"
 
-__all__ = ["BlowUp", "Error", "InputError", "Result", "ResultWarning", "RunFailed", "Study",
-           "Sweep", "ToleranceNotMet", "UndefinedTerm", "ball", "compare", "find_runner", "load",
-           "mesh", "radial", "run", "shell", "solve"]
+__all__ = ["BlowUp", "Error", "InputError", "Result", "ResultWarning", "RunFailed", "Stationary",
+           "Study", "Sweep", "ToleranceNotMet", "UndefinedTerm", "ball", "compare", "find_runner",
+           "load", "mesh", "radial", "run", "shell", "solve"]

@@ -16,6 +16,7 @@ from .locate import find_runner
 from .process import execute
 from .results import Result, Study, read_folder
 from .scratch import Scratch
+from .stationary import Stationary
 from .values import as_options, as_text
 from .wording import Wording
 
@@ -35,7 +36,8 @@ _PATHS = {"constants": "Constants", "equations": "Problem/Equations/Equations",
           "relative_tolerance": "Accuracy/Relative tolerance",
           "exact_solution": "Accuracy/Exact solution", "interval": "Output/Interval",
           "quantities": "Output/Quantities", "derived_fields": "Output/Derived fields",
-          "probes": "Output/Probes", "probe_interval": "Output/Probe interval"}
+          "probes": "Output/Probes", "probe_interval": "Output/Probe interval",
+          "modes": "Modes/Count", "near": "Modes/Near"}
 
 
 @dataclass
@@ -61,27 +63,33 @@ class _Options:
                 *(f"--{name}" for name, is_set in flags.items() if is_set)]
 
 
-def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time: Any,
+def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time: Any = None,
           boundary: Any = None, constants: Any = None, tolerance: Any = None,
           relative_tolerance: Any = None, points: Any = None, interval: Any = None,
           quantities: Any = None, derived_fields: Any = None, stop_when: Any = None,
           probes: Iterable[Any] | None = None, exact_solution: Any = None,
           complex_fields: Any = None, boundary_conditions: Any = None,
-          start_time: Any = None, probe_interval: Any = None,
+          start_time: Any = None, probe_interval: Any = None, modes: Any = None, near: Any = None,
           parameters: Parameters | None = None, **options: Any) -> Result | Study:
     """Solves typed equations. With a Sweep among the values, the result is a Study.
 
     values:     formulas, as "u = sech(x); u_t = 0" or {"u": "sech(x)"}; or arrays on the evenly
                 spaced grid of the domain, as {"u": array}; an xarray.Dataset; the Path of a
-                data file; or a Result, from whose last snapshot the run starts.
+                data file; a Result, from whose last snapshot the run starts; or Stationary(…).
     domain:     (lower, upper), or a list with such a pair for each direction; or what radial(),
                 ball(), shell() or mesh() returns.
     start_time: 0 by default, also after an earlier run; "continue" takes the time of the snapshot.
+    end_time:   may be left out for a stationary state or for modes: no step is then taken.
+    modes:      so many modes of the initial state are found, those nearest to the frequency `near`.
     parameters: any others, by their paths, such as {"Discretization/Name": "Finite element"}.
     options:    as for run(). Without `output`, the files last as long as the result.
 
     Each other keyword sets the parameter of its name.
     """
+    if end_time is None and not modes and not isinstance(values, Stationary):
+        raise TypeError("solve() needs an end_time, unless it is for a stationary state or modes")
+    if str(start_time) == "continue":
+        start_time = _time_of(values)
     chosen = _Options(**options)
     shape = as_domain(domain)
     scratch = Scratch()
@@ -92,12 +100,16 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
     wording = Wording()
     wording.name_keywords({**{path: keyword for keyword, path in _PATHS.items()},
                            **dict.fromkeys(shape.parameters, "domain"),
-                           "Initial data/(Name|File/Path|Formulas/Values)": "values"}, defaults)
+                           "Initial data/(Name|File/Path|Formulas/Values)": "values",
+                           **{f"Initial data/{path}": name for path, name in zip(
+                               list(Stationary().parameters())[1:], vars(Stationary()))}}, defaults)
     if isinstance(equations, (list, tuple)):
         equations = "; ".join(equations)
     is_complex = []
     if isinstance(values, os.PathLike):
         data: Parameters = {"Name": "File", "File/Path": Path(values).absolute()}
+    elif isinstance(values, Stationary):
+        data = values.parameters()
     elif isinstance(values, Result):
         is_complex = values._complex_fields()
         data = {"Name": "File", "File/Path": (values._path / "solution.h5").absolute()}
@@ -113,8 +125,8 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
     keywords = dict(
         constants=constants, equations=equations, boundary=boundary,
         complex_fields=_with_complex_fields(complex_fields, is_complex, as_text(equations)),
-        boundary_conditions=boundary_conditions, points=points, end_time=end_time,
-        start_time=_time_of(values) if str(start_time) == "continue" else start_time,
+        boundary_conditions=boundary_conditions, points=points, modes=modes, near=near,
+        start_time=start_time, end_time=(start_time or 0) if end_time is None else end_time,
         stop_when=stop_when, tolerance=tolerance, relative_tolerance=relative_tolerance,
         exact_solution=exact_solution, interval=interval, quantities=quantities,
         derived_fields=derived_fields, probe_interval=probe_interval,

@@ -84,7 +84,23 @@ class Result(_Folder):
     @cached_property
     def data(self) -> xr.Dataset:
         """The snapshots. Each pair such as psi_re and psi_im also comes joined, as psi."""
-        file = self._file("solution.h5", 'add hdf5 to "Output/Formats"')
+        return self._dataset(self._file("solution.h5", 'add hdf5 to "Output/Formats"'))
+
+    @cached_property
+    def modes(self) -> pd.DataFrame:
+        """The frequency, growth_rate and error_estimate of each mode, the nearest first."""
+        file = self._file("modes.csv", 'set "Modes/Count"')
+        return pd.read_csv(file, float_precision="round_trip", dtype=float).rename_axis("mode")
+
+    @cached_property
+    def mode_shapes(self) -> xr.Dataset:
+        """By mode. An unknown u goes as exp(growth_rate t) (u cos ωt + u_sine sin ωt)."""
+        shapes = self._dataset(self._file("modes.h5", 'set "Modes/Count", and keep hdf5 among '
+                                                      '"Output/Formats"'))
+        return shapes.assign_coords(mode=shapes["mode"].astype(int))
+
+    @staticmethod
+    def _dataset(file: Path) -> xr.Dataset:
         data = xr.open_dataset(file, engine="h5netcdf")
         if data.attrs["format_version"] > NEWEST_SOLUTION:
             raise Error(f"{file} is of a later trigwave\n  upgrade the Python package")
@@ -93,8 +109,8 @@ class Result(_Folder):
         if file.stat().st_size <= LARGEST_FILE_READ_AT_ONCE:
             data.load().close()
         for name in map(str, list(data.data_vars)):
-            if part := re.fullmatch(r"(.+)_re(_t)?", name):
-                field, rate = part[1], part[2] or ""
+            if part := re.fullmatch(r"(.+)_re((?:_t)?(?:_sine)?)", name):
+                field, rate = part[1], part[2]
                 if f"{field}_im{rate}" in data and field + rate not in data:
                     data[field + rate] = data[name] + 1j * data[f"{field}_im{rate}"]
         return data

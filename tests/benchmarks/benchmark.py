@@ -1,8 +1,8 @@
 """Measures every speed and memory target, each as a ratio taken side by side in this run.
 
 Usage: benchmark.py BUILD_FOLDER [PART...], where a part is research, race, calls, media, rough,
-peers, steps, scaling, output, memory or disc. TRIGWAVE_JAX_PYTHON may name a Python that has JAX.
-The part work-precision, which is not run by default, redraws the figure in docs/.
+peers, steps, scaling, output, memory, disc or stationary. TRIGWAVE_JAX_PYTHON may name a Python
+that has JAX. The part work-precision, which is not run by default, redraws the figure in docs/.
 """
 import json
 import math
@@ -319,6 +319,29 @@ def disc(bench: Bench) -> None:
     bench.judge("  the whole command's seconds, with its report", auto.wall, 5)
 
 
+def stationary(bench: Bench) -> None:
+    print("Stationary states and modes, on one core")
+    times = best({
+        "ours": lambda: bench.trigwave(HERE / "ground_state.prm", launcher=ONE_CORE),
+        "peer": lambda: peer("stationary.py", "condensate")})
+    bench.judge(f"a ground state in {times['ours'].checked:.2f} s: imaginary time in NumPy / ours",
+                times["peer"].solve / times["ours"].checked, 5, at_least=True)
+    bench.judge("its estimated error", bench.summary()["error_estimate"], 1e-8)
+
+    elements = "Discretization/Finite element/"
+    drums = {"square": (316, ["Domain/Lower=0", "Domain/Upper=1", "Discretization/Points=318",
+                              "Discretization/Name=Finite difference",
+                              "Discretization/Finite difference/Order=2"]),
+             "disc": (333, ["Domain/Geometry=Ball", elements + "Degree=3",
+                            elements + "Refinements=5"])}
+    for name, (points, settings) in drums.items():
+        times = best({
+            "ours": lambda: bench.trigwave(HERE / "tones.prm", settings, launcher=ONE_CORE),
+            "peer": lambda: peer("stationary.py", "drum", points)})
+        bench.judge(f"a {name}'s tones in {times['ours'].checked:.2f} s: ours / eigsh on {points}²",
+                    times["ours"].checked / times["peer"].solve, 1)
+
+
 def work_precision(bench: Bench) -> None:
     def ours(name: str, points: int, count: int) -> Result:
         settings = [f"Time stepping/Name={name}", f"Discretization/Points={points}",
@@ -353,7 +376,8 @@ def work_precision(bench: Bench) -> None:
 def main() -> None:
     parts = {"research": research, "race": race, "calls": calls, "media": media, "rough": rough,
              "peers": peers, "steps": steps, "scaling": scaling, "output": output,
-             "memory": memory, "disc": disc, "work-precision": work_precision}
+             "memory": memory, "disc": disc, "stationary": stationary,
+             "work-precision": work_precision}
     wanted = sys.argv[2:] or list(parts)[:-1]
     if len(sys.argv) < 2 or not set(wanted) <= set(parts):
         sys.exit(__doc__)

@@ -66,6 +66,12 @@ class Pages(InScratchFolder):
         self.assertLess(self.follow("README.md")["result"].summary["error_estimate"], 1e-6)
         trigwave.run("breather.prm", progress=False)
 
+    def test_the_stationary_soliton_grows_at_its_rate(self) -> None:
+        found = self.follow("docs/stationary.md")
+        self.assertAlmostEqual(found["rate"], found["result"].modes.growth_rate[3], delta=2e-3)
+        branch: Any = trigwave.load("branch")
+        self.assertEqual(list(branch.table.growth_rate > 0), [True, True, True, False])
+
     def test_the_python_reference(self) -> None:
         self.assertEqual(len(self.follow("docs/python.md")["study"]), 3)
 
