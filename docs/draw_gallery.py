@@ -22,6 +22,7 @@ import trigwave
 DOCS = Path(__file__).resolve().parent
 EXAMPLES = DOCS.parent / "parameter_files"
 SECTIONS = {"Equations": ["collision.prm", "equations/*", "deal_ii/*"],
+            "Nonlocal terms and measured media": ["nonlocal/*"],
             "Boundaries, media and shapes": ["geometry/*"],
             "Stationary states": ["stationary/*"],
             "The paper's experiments": ["paper/*"],

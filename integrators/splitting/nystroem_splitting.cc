@@ -1,7 +1,7 @@
 // Blanes and Moan's optimized Runge-Kutta-Nyström splittings (J. Comput. Appl. Math. 142, 2002): of
 // order 4 with 6 stages, and of order 6 with 14. They need kicks B whose triple commutator with the
-// linear part A vanishes, [B, [B, [B, A]]] = 0. It does for forces on velocities that read none, and
-// for a potential beside Schrödinger's second derivatives.
+// linear part A vanishes, [B, [B, [B, A]]] = 0. It does for forces on velocities that read none,
+// and for a potential beside Schrödinger's second derivatives.
 #include "splitting_steps.h"
 
 #include <trigwave/sides.h>
@@ -25,9 +25,8 @@ std::vector<double> symmetric(std::vector<double> leading, std::size_t in_middle
 bool is_of_second_order(const Multiplier &multiplier) {
   return multiplier.denominator() == Multiplier().denominator() &&
          std::ranges::all_of(multiplier.numerator(), [](const auto &term) {
-           const auto &[orders, power, hilberts] = term.first;
-           return hilberts == 0 && (power == 0 || power == 1) &&
-                  orders[0] + orders[1] + orders[2] + 2 * power <= 2;
+           const auto &[orders, power, hilberts, functions] = term.first;
+           return term.first.is_local() && orders[0] + orders[1] + orders[2] + 2 * power <= 2;
          });
 }
 
@@ -80,11 +79,14 @@ private:
               symmetric({0.0829844064174052, 0.396309801498368, -0.0390563049223486}, 1)};
     if (order != 6)
       parameters.refuse("Order", "there is no such splitting of this order", "use 4 or 6");
-    return {6,
-            symmetric({0.0378593198406116, 0.102635633102435, -0.0258678882665587, 0.314241403071447,
-                       -0.130144459517415, 0.106417700369543, -0.00879424312851058}, 1),
-            symmetric({0.09171915262446165, 0.183983170005006, -0.05653436583288827,
-                       0.004914688774712854, 0.143761127168358, 0.328567693746804}, 2)};
+    return {
+        6,
+        symmetric({0.0378593198406116, 0.102635633102435, -0.0258678882665587, 0.314241403071447,
+                   -0.130144459517415, 0.106417700369543, -0.00879424312851058},
+                  1),
+        symmetric({0.09171915262446165, 0.183983170005006, -0.05653436583288827,
+                   0.004914688774712854, 0.143761127168358, 0.328567693746804},
+                  2)};
   }
 };
 

@@ -40,6 +40,8 @@ Damping::Damping(const Problem &problem, const Form &form, const Discretization 
   }
 
   for (std::size_t k = 0; k < rates.size(); ++k) {
+    if (form.is_number(k))
+      continue;
     constexpr double infinity = std::numeric_limits<double>::infinity();
     double highest = -infinity;
     double lowest = infinity;

@@ -28,6 +28,23 @@ std::vector<DrivenTerm> driven_terms(const Form &form, const std::vector<std::st
     if (!multiplier.constant())
       require_mirror(unknown, "the term under " + multiplier.text());
 
+  for (const Form::Intermediate &stage : form.intermediates) {
+    const bool is_constraint = stage.field >= form.fields();
+    for (std::size_t k = 0; k < form.fields() && !is_constraint && stage.operators[0] != 1; ++k)
+      require_mirror(k, "the term under " + stage.operators[0].text());
+    const auto is_known = [&](const Multiplier &outer) {
+      const SecondOrder parts(outer, form.dimension);
+      return parts.rest.is_zero() && parts.laplacian == 0;
+    };
+    if (is_constraint &&
+        !std::ranges::all_of(region.conditions(stage.field), &Condition::is_mirror) &&
+        !(SecondOrder(stage.inverted, form.dimension).rest.is_zero() &&
+          std::ranges::all_of(stage.operators, is_known)))
+      throw InputError("the conditions on a constraint do not say what its higher derivatives are "
+                       "on the boundary",
+                       "with such terms, use walls that stand still, or a zero slope");
+  }
+
   std::vector<DrivenTerm> terms;
   for (const auto &[field, operand] : form.linear_terms()) {
     const std::size_t read = operand.unknown % form.fields();

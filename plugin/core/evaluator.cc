@@ -44,58 +44,45 @@ std::pair<double, double> turned_by(double angle) {
 
 } // namespace
 
-// Between point values a matrix is a series, which takes several passes even for Δ or ∂.
-Evaluator::Operator::Operator(const Discretization &of_field, const Multiplier &multiplier,
-                              bool adds)
-    : space(of_field), parts(multiplier, space.grid().dimension()), is_added(adds) {
-  if (!multiplier.constant() && (!space.coefficients_are_values() || !parts.rest.is_zero()))
-    matrix = space.symbol_matrix(std::span(&multiplier, 1), 1, adds ? 2 : 1,
-                                 [](auto symbols, auto entries) {
-                                   entries.back() = 1;
-                                   entries[0] = symbols[0];
-                                 });
-}
-
-void Evaluator::Operator::apply(const Vector &in, Vector &out) const {
-  const std::array<const double *, 2> columns{in.data(), out.data()};
-  if (matrix)
-    return matrix->apply(Inputs(columns).first(is_added ? 2 : 1), std::array{out.data()});
-  if (!is_added)
-    assign(out, parts.constant, in);
-  else if (parts.constant != 0)
-    add(out, parts.constant, in);
-  if (parts.laplacian != 0)
-    space.add_laplacian(out, parts.laplacian, in);
-  for (int d = 0; d < 3; ++d)
-    if (parts.drift[d] != 0)
-      space.add_derivative(out, parts.drift[d], d, in);
-}
-
 Evaluator::Evaluator(const Problem &problem, const Form &equations,
                      const Discretization &discretization)
     : harmonic(equations.fields()), missing_value(problem, discretization.grid()), form(equations),
       space(discretization), has_one_laplacian(trigwave::has_one_laplacian(form.fields(), space)),
       has_term(form.fields()), arrays(form.fields() + form.derivatives.size()),
-      inputs(arrays.size()), signals(form.signals.count, Vector(Points::capacity)) {
+      inputs(arrays.size()), numbers(arrays.size()),
+      signals(form.signals.count, Vector(Points::capacity)) {
   const Grid &grid = space.grid();
   arrays[0].reserve(std::max(grid.local_size(), space.size()));
   for (const auto &[unknown, multiplier] : form.derivatives)
     derivatives.emplace_back(space.of_field(unknown % form.fields()), multiplier, false);
   for (std::size_t stage = 0; stage < form.stages.size(); ++stage)
     plan_stage(stage);
+  for (std::size_t i = 0; i < inputs.size(); ++i)
+    strides.push_back(
+        form.is_number(i < form.fields() ? i : form.derivatives[i - form.fields()].unknown) ? 0
+                                                                                            : 1);
+  for (const std::size_t field : form.numbers)
+    codes.emplace(field, space.of_field(field));
   if (form.stages.empty())
     return;
   for (Vector &array : arrays)
     array.resize(grid.local_size());
-  if (arrays.size() > 1 || routes.size() > 1 || routes[0].size() > 1 || routes[0][0].multiplier)
+  if (arrays.size() > 1 || routes.size() > 1 || routes[0].size() != 1 || routes[0][0].multiplier)
     spare.resize(space.size());
 
+  intermediates.reserve(form.intermediates.size());
+  for (const Form::Intermediate &stage : form.intermediates)
+    for (const Vector &result : intermediates.emplace_back(stage, space).results) {
+      inputs.push_back(result.data());
+      strides.push_back(stage.is_number() ? 0 : 1);
+    }
   profiles.assign(form.profiles.count, Vector(grid.local_size()));
   if (!profiles.empty())
     grid.for_each_batch(
         0, [&](const Points &at) { form.profiles.kernel({at}, OutputPointers(profiles, at)); });
   for (const Vector &profile : profiles)
     inputs.push_back(profile.data());
+  strides.resize(inputs.size(), 1);
 }
 
 // Results take the arrays that no stage will read any more, or that are not loaded yet.
@@ -109,6 +96,10 @@ void Evaluator::plan_stage(std::size_t stage) {
     const auto &[field, multiplier] = terms[j];
     if (multiplier.is_zero())
       continue;
+    if (form.stages[stage].is_for_numbers) {
+      has_term[field] = true;
+      continue;
+    }
     Route &route =
         own.emplace_back(Route{j, field, array++, !has_term.at(field), space.term_scale()});
     if (route.is_first && multiplier.constant())
@@ -122,8 +113,8 @@ void Evaluator::plan_stage(std::size_t stage) {
 }
 
 // A single field needs no spare vector: its force is yet to be computed.
-void Evaluator::prepare(double t, Forces &forces) {
-  scratch = spare.empty() ? &forces[0] : &spare;
+void Evaluator::prepare(double t, Vector &free) {
+  scratch = spare.empty() ? &free : &spare;
   if (!form.stages.empty())
     arrays[0].resize(space.grid().local_size());
   if (signals.empty())
@@ -143,6 +134,11 @@ void Evaluator::load(double t, Unknowns unknowns, std::size_t begin, std::size_t
     const bool has_harmonic_part = unknown < fields && !harmonic[field].empty();
     const Vector *coefficients = &unknowns(unknown);
     inputs[i] = coefficients->data();
+    if (strides[i] == 0) {
+      numbers[i] = codes.at(field).read(*coefficients);
+      inputs[i] = &numbers[i];
+      continue;
+    }
     if (operand == nullptr && space.coefficients_are_values() && !has_harmonic_part &&
         has_one_laplacian)
       continue;
@@ -167,13 +163,48 @@ void Evaluator::load(double t, Unknowns unknowns, std::size_t begin, std::size_t
 /// `room` is as long as the inputs and the signals.
 Batch Evaluator::batch_at(const Points &points, std::span<const double *> room) const {
   for (std::size_t i = 0; i < inputs.size(); ++i)
-    room[i] = inputs[i] != nullptr ? inputs[i] + points.first : nullptr;
+    room[i] = inputs[i] != nullptr ? inputs[i] + strides[i] * points.first : nullptr;
   for (std::size_t i = 0; i < signals.size(); ++i)
     room[inputs.size() + i] = signals[i].data();
   Batch at{points, room.first(form.waves.size()),
            room.subspan(form.waves.size(), form.transports.size())};
   at.derivatives = room.subspan(form.fields());
   return at;
+}
+
+void Evaluator::run_kernel(const Form::Kernel &kernel, const Points &points,
+                           Outputs results) const {
+  InputRoom room(inputs.size() + signals.size(), boost::container::default_init);
+  kernel(batch_at(points, {room.data(), room.size()}), results);
+}
+
+void Evaluator::run_intermediates(double t) {
+  for (std::size_t k = 0; k < intermediates.size(); ++k)
+    intermediates[k].run(t, [&](const Points &points, Outputs results) {
+      run_kernel(form.intermediates[k].kernel, points, results);
+    });
+}
+
+void Evaluator::run_for_numbers(std::size_t stage, double t, Forces &forces) {
+  const std::vector<Form::Term> &terms = form.stages[stage].terms;
+  const Outputs results = batch_arrays(terms.size());
+  run_kernel(form.stages[stage].kernel, {0, 1, t}, results);
+  for (std::size_t j = 0; j < terms.size(); ++j)
+    codes.at(terms[j].field)
+        .write(terms[j].multiplier({}).real() * results[j][0], forces[terms[j].field]);
+}
+
+Vectors Evaluator::results(double t, const State &state) {
+  Vector free(space.size());
+  prepare(t, free);
+  load(
+      t, [&](std::size_t k) -> const Vector & { return state[k]; }, 0, numbers.size());
+  run_intermediates(t);
+  const Form::Stage &last = form.stages.back();
+  Vectors values(last.terms.size(), Vector(space.grid().local_size()));
+  space.grid().for_each_batch(
+      t, [&](const Points &at) { run_kernel(last.kernel, at, OutputPointers(values, at)); });
+  return values;
 }
 
 Vector &Evaluator::values_of(const Route &route, Forces &forces) {
@@ -185,7 +216,7 @@ Vector &Evaluator::values_of(const Route &route, Forces &forces) {
 /// them, if they must be scaled, will overwrite its inputs, or are partly unwanted.
 template <typename Use>
 void Evaluator::compute(std::size_t stage, double t, Forces &forces, Use use) {
-  const auto &[kernel, terms] = form.stages[stage];
+  const auto &[kernel, terms, is_for_numbers] = form.stages[stage];
   const std::vector<Route> &own = routes[stage];
   boost::container::small_vector<double *, 32> targets;
   bool is_direct = own.size() == terms.size() && std::is_null_pointer_v<Use>;
@@ -199,8 +230,7 @@ void Evaluator::compute(std::size_t stage, double t, Forces &forces, Use use) {
     auto direct = targets;
     for (double *&target : direct)
       target += at.first;
-    const Outputs results =
-        is_direct ? Outputs(direct.data(), count) : batch_arrays(count);
+    const Outputs results = is_direct ? Outputs(direct.data(), count) : batch_arrays(count);
     run(at, results.first(count));
     if (MissingValue::is_suspected())
       for (const Route &route : own)
@@ -261,6 +291,10 @@ void Evaluator::evaluate(double t, Unknowns unknowns, Forces &forces,
   const std::size_t leading = form.leading_stages.value_or(0);
   const auto run_stages = [&](std::size_t begin, std::size_t end) {
     for (std::size_t stage = begin; stage < end; ++stage) {
+      if (form.stages[stage].is_for_numbers) {
+        run_for_numbers(stage, t, forces);
+        continue;
+      }
       if (!interface_means.empty())
         sample_interfaces(stage, t);
       compute(stage, t, forces, nullptr);
@@ -273,7 +307,7 @@ void Evaluator::evaluate(double t, Unknowns unknowns, Forces &forces,
     }
   };
 
-  prepare(t, forces);
+  prepare(t, forces[0]);
   if (!form.stages.empty())
     load(t, unknowns, 0, waves);
   run_stages(0, leading);
@@ -283,6 +317,7 @@ void Evaluator::evaluate(double t, Unknowns unknowns, Forces &forces,
   }
   if (leading < form.stages.size())
     load(t, unknowns, waves, fields + derivatives.size());
+  run_intermediates(t);
   run_stages(leading, form.stages.size());
   finish(forces, 0, form.leading_stages ? waves : fields);
 }
@@ -303,9 +338,10 @@ bool Evaluator::turn_phases(double t, double duration, State &state, Forces &for
     return false;
   const std::size_t waves = form.waves.size();
   const std::vector<Route> &own = routes[0];
-  prepare(t, forces);
+  prepare(t, forces[0]);
   load(
       t, [&](std::size_t k) -> const Vector & { return state[k]; }, 0, form.fields());
+  run_intermediates(t);
   // The turned fields take the place of their terms, and a field without terms stays as it is.
   compute(0, t, forces, [&](const Batch &at, Outputs results) {
     for (std::size_t j = 0; j < own.size(); ++j) {
@@ -346,7 +382,7 @@ void Evaluator::hold_walls(Vectors harmonic_parts, const Vectors &harmonic_terms
     Vector coefficients(space.size());
     assign(part, space.term_scale(), part);
     space.of_field(field).term_to_coefficients(part, coefficients);
-    Operator(space.of_field(field), multiplier, true).apply(coefficients, wall_forces[field]);
+    FieldOperator(space.of_field(field), multiplier, true).apply(coefficients, wall_forces[field]);
   };
   for (const auto &[field, operand] : form.linear_terms())
     if (operand.unknown < form.fields())

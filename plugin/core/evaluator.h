@@ -4,6 +4,8 @@
 
 #include "core/form.h"
 #include "core/missing_value.h"
+#include "core/stages/intermediate_stage.h"
+#include "core/stages/number_code.h"
 
 #include <trigwave/system.h>
 
@@ -19,6 +21,9 @@ public:
 
   /// Calls `after_transports` between the leading stages and the others, if the form has such.
   void evaluate(double t, Unknowns unknowns, Forces &forces, FunctionRef<void()> after_transports);
+
+  /// The point values of the last stage's results, without their operators.
+  Vectors results(double t, const State &state);
 
   /// Adds the further linear terms, for schemes that do not solve them exactly.
   void add_linear_terms(const State &state, Forces &forces);
@@ -37,34 +42,21 @@ public:
   MissingValue missing_value;
 
 private:
-  /// out = operator × in, or out += that.
-  class Operator {
-  public:
-    Operator(const Discretization &of_field, const Multiplier &multiplier, bool adds);
-    void apply(const Vector &in, Vector &out) const;
-
-    /// Whether `in` may be `out`.
-    bool works_in_place() const { return matrix && !is_added; }
-
-  private:
-    const Discretization &space;
-    SecondOrder parts;
-    std::unique_ptr<OperatorMatrix> matrix; ///< null if the parts are cheaper
-    bool is_added;
-  };
-
   /// The way of one of a stage's results into a force.
   struct Route {
     std::size_t result, field;
     std::size_t array; ///< which holds its point values, unless the force itself can
     bool is_first;     ///< of its field
     double scale;      ///< of its point values
-    std::optional<Operator> multiplier;
+    std::optional<FieldOperator> multiplier;
   };
 
   void plan_stage(std::size_t stage);
-  void prepare(double t, Forces &forces);
+  void prepare(double t, Vector &free);
   void load(double t, Unknowns unknowns, std::size_t begin, std::size_t end);
+  void run_intermediates(double t);
+  void run_for_numbers(std::size_t stage, double t, Forces &forces);
+  void run_kernel(const Form::Kernel &kernel, const Points &points, Outputs results) const;
   Batch batch_at(const Points &points, std::span<const double *> room) const;
   Vector &values_of(const Route &route, Forces &forces);
   template <typename Use> void compute(std::size_t stage, double t, Forces &forces, Use use);
@@ -75,11 +67,15 @@ private:
   const Form &form;
   const Discretization &space;
   const bool has_one_laplacian;
-  std::vector<Operator> derivatives, linear_terms;
-  std::vector<std::vector<Route>> routes; ///< for each stage
+  std::vector<FieldOperator> derivatives, linear_terms;
+  std::vector<IntermediateStage> intermediates;
+  std::map<std::size_t, NumberCode> codes; ///< of the fields that are numbers
+  std::vector<std::vector<Route>> routes;  ///< for each stage
   std::vector<bool> has_term;
   Vectors arrays; ///< first of the fields and the derivatives, then in their place of the terms
-  std::vector<const double *> inputs; ///< the point values of those, and of the profiles
+  std::vector<const double *> inputs; ///< the values of those, the intermediates and the profiles
+  std::vector<std::size_t> strides;   ///< for each input: 1, or 0 for a number
+  std::vector<double> numbers;        ///< of the first inputs that are such
   Vectors profiles, signals;
   std::vector<double> interface_means;
   Vectors wall_forces;

@@ -6,6 +6,17 @@
 
 namespace trigwave {
 
+bool Form::is_number(std::size_t unknown) const {
+  return std::ranges::count(numbers, unknown % fields()) > 0;
+}
+
+std::size_t Form::intermediate_results() const {
+  std::size_t count = 0;
+  for (const Intermediate &stage : intermediates)
+    count += stage.operators.size();
+  return count;
+}
+
 bool Form::has_damping(std::size_t field) const {
   return field < waves.size() ? waves[field].has_damping
                               : transports[field - waves.size()].has_damping;
@@ -66,7 +77,7 @@ void Form::visit_terms(const Batch &at, Visit visit) const {
     arrays.push_back(&storage[k * Points::capacity]);
   std::fill_n(storage.begin(), at.size, 0.37);
 
-  inputs.assign(fields() + derivatives.size(), storage.data());
+  inputs.assign(fields() + derivatives.size() + intermediate_results(), storage.data());
   std::ranges::copy(at.u, inputs.begin());
   std::ranges::copy(at.r, &inputs[0] + waves.size());
   std::ranges::copy(at.derivatives, &inputs[0] + fields());
@@ -89,6 +100,12 @@ void Form::visit_terms(const Batch &at, Visit visit) const {
 
 bool has_medium(const Problem &problem) {
   return std::ranges::any_of(problem.wave_fields(), &WaveField::has_medium);
+}
+
+std::vector<std::string> conditioned_names(const Problem &problem) {
+  std::vector<std::string> names = problem.field_names();
+  std::ranges::copy(form_of(problem, 1).constrained, std::back_inserter(names));
+  return names;
 }
 
 void visit_damping(const Problem &problem, const Form &form, const Points &at, Form::Visit visit) {

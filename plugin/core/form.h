@@ -4,7 +4,9 @@
 //   transport fields   r_t  + γ(x) r   = Σ L(∇) y + G
 //
 // The forces F and G are a program in stages. Each stage works point by point on the fields, their
-// derivatives and the coefficients; an operator then adds each of its results to a force.
+// derivatives and the coefficients; an operator then adds each of its results to a force. Before
+// them come the intermediate stages, whose results later ones read: a convolution, the solution of
+// a constraint, an integral.
 #pragma once
 
 #include "formulas/program.h"
@@ -21,11 +23,37 @@ struct Form {
   using Term = GeneralForm::Term;
   using Kernel = std::function<void(const Batch &, Outputs)>;
 
-  /// Its kernel finds the derivatives, the profiles and the signals in Batch::derivatives, in that
-  /// order. A result whose operator is zero is not wanted.
+  /// A kernel finds the derivatives, the intermediate results, the profiles and the signals in
+  /// Batch::derivatives, in that order. A result whose operator is zero is not wanted.
   struct Stage {
     Kernel kernel;
     std::vector<Term> terms;
+    bool is_for_numbers = false; ///< it then runs on one point
+  };
+
+  struct Intermediate {
+    enum class Kind {
+      solution, ///< V with `inverted` V = the kernel's value; each of the `operators` on V
+      point,    ///< Dirac's δ at `place`, along the directions that it has; there is no kernel
+      integral, ///< this and the next two are numbers
+      mean,
+      at_maximum ///< the kernel's second value at the grid point where its first is largest
+    };
+
+    Kind kind = Kind::solution;
+    Multiplier inverted = 1;
+    std::size_t field = 0; ///< whose conditions V has; those of `constrained` follow the fields'
+    std::array<std::optional<double>, 3> place{};
+    std::vector<Multiplier> operators{1}; ///< one for each result
+    Kernel kernel{};
+
+    bool is_number() const { return kind >= Kind::integral; }
+  };
+
+  /// A name that an equation without a time derivative defines.
+  struct Definition {
+    std::string name;
+    bool is_number = false;
   };
 
   struct Coefficients {
@@ -39,14 +67,24 @@ struct Form {
   std::vector<LinearTerm> further_linear_terms; ///< beyond those in c², m² and a
   std::vector<FieldOperand> derivatives;
   Coefficients profiles, signals; ///< of x alone, and of t alone
+  std::vector<Intermediate> intermediates;
   std::vector<Stage> stages;
+
+  /// Fields that cannot vary in space; and those of them that are stepped as one number.
+  std::vector<std::size_t> uniform_fields, numbers;
+  std::vector<std::string> constrained; ///< names with boundary conditions that are no fields
+
+  /// For snapshots, or null. Its stage gives the definitions, and then what invariants read.
+  std::shared_ptr<const Form> observed;
+  std::vector<Definition> definitions;
+  std::vector<std::string> notes;
 
   /// If G is known from the wave fields alone, and no linear term ties r to them: the number of the
   /// first stages, which make up G.
   std::optional<std::size_t> leading_stages;
 
   std::vector<std::size_t> unread_fields; ///< whose own values no stage needs
-  bool only_turns_phases = false; ///< see GeneralForm
+  bool only_turns_phases = false;         ///< see GeneralForm
 
   /// Whether these formulas show all that the terms, γ and the media do in x and t.
   bool is_typed = false;
@@ -59,6 +97,12 @@ struct Form {
   std::size_t driven_unknown(std::size_t field) const {
     return field < waves.size() ? fields() + field : field;
   }
+
+  bool is_number(std::size_t unknown) const;
+  std::size_t intermediate_results() const;
+
+  /// Whether the terms at a point need more than the fields and their derivatives there.
+  bool is_nonlocal() const { return !intermediates.empty() || !numbers.empty(); }
 
   bool has_damping(std::size_t field) const;
   bool has_damping() const;
@@ -76,7 +120,7 @@ struct Form {
   bool may_damp() const { return has_damping() || reads_velocities() || couples_velocities(); }
 
   /// Visits the values of each of the terms() at any points, for those who look at them and do not
-  /// step. A constant stands in for the fields and derivatives that the batch lacks.
+  /// step. A constant stands in for whatever the batch lacks.
   using Visit = FunctionRef<void(const Term &, const double *values)>;
   void visit_terms(const Batch &at, Visit visit) const;
 };
@@ -108,6 +152,9 @@ private:
 Form form_of(const Problem &problem, int dimension);
 
 bool has_medium(const Problem &problem);
+
+/// What has boundary conditions: the fields, then Form::constrained.
+std::vector<std::string> conditioned_names(const Problem &problem);
 
 /// Visits the γ of each field that has one, as if it were a term.
 void visit_damping(const Problem &problem, const Form &form, const Points &at, Form::Visit visit);

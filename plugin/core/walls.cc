@@ -145,7 +145,8 @@ void hold_initial_walls(System &system, std::span<Vector> u, const LineFactory &
       terms[j] = extension(form.terms()[j].field, terms[j]);
   Vectors harmonic;
   for (Vector &field : u) {
-    harmonic.push_back(extension(harmonic.size(), field));
+    const std::size_t k = harmonic.size();
+    harmonic.push_back(form.is_number(k) ? Vector(field.size()) : extension(k, field));
     add(field, -1, harmonic.back());
   }
   const auto is_zero = [](const Vector &values) { return largest_magnitude(values) == 0; };

@@ -52,8 +52,11 @@ private:
   }
 
   ex symbol_of(Multiplier::Monomial monomial) {
-    auto &[orders, power, hilberts] = monomial;
+    auto &[orders, power, hilberts, functions] = monomial;
     ex product = pow(-I, hilberts) * pow(I, orders[0] + orders[1] + orders[2]);
+    for (const Multiplier::Function &function : functions)
+      product *= symbol(function.name) *
+                 (function.symmetry == Multiplier::Function::Symmetry::odd ? ex(I) : ex(1));
     if (hilberts % 2 == 1) {
       product *= symbol(orders[0] == 0 ? (dimension == 1 ? "sign(k)" : "sign(k_x)")
                                        : (dimension == 1 ? "|k|" : "|k_x|"));

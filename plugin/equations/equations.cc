@@ -1,5 +1,6 @@
 // The problem whose equations the user types: sorted by GiNaC, then compiled into its kernels.
 #include "core/linear/linear_part.h"
+#include "equations/equation_roles.h"
 #include "equations/invariants/potential.h"
 #include "equations/manufactured_solution.h"
 #include "equations/term_formulas.h"
@@ -35,6 +36,24 @@ ex density_of(const GatheredEquation &equation) {
   return equation.medium ? equation.medium->rho : 1;
 }
 
+/// Whether the boundary conditions say more of a constrained name than that it or its slope is
+/// zero. No energy is derived then.
+bool has_own_conditions(const std::vector<std::string> &constrained, const Parameters &root) {
+  constexpr auto path = "Domain/Boundary conditions";
+  const std::string text = root.is_given(path) ? root.text(path) : "";
+  for (const std::string_view clause : split(text, ';')) {
+    try {
+      for (const auto &[left, right] : parse_equations(clause.substr(clause.find(':') + 1)))
+        for (const std::string &name : constrained)
+          if ((names_in(left).contains(name) || names_in(left).contains(name + "_n")) &&
+              (right.kind != Expression::Kind::number || right.value != 0))
+            return true;
+    } catch (const InputError &) { // a word, or a mistake that the domain reports
+    }
+  }
+  return false;
+}
+
 class Equations final : public FormProblem {
 public:
   static void declare_parameters(Parameters &parameters) {
@@ -59,7 +78,7 @@ public:
     });
     form.dimension = static_cast<int>(domain.size());
     TypedFields fields = with_place(parameters, "Equations", [&](const std::string &text) {
-      return TypedFields(text, constants, form.dimension);
+      return TypedFields(text, constants, domain);
     });
     fields.has_media = region_of(domain).holds_media;
     fields.radial_dimension = region_of(domain).radial_dimension;
@@ -67,6 +86,8 @@ public:
       return listed_fields(text, fields);
     });
     read(parameters, "Equations", [&](const std::string &) { fields.make_complex(listed); });
+
+    find_numbers(fields, parameters.root());
 
     std::vector<std::string> names(fields.all.size());
     std::ranges::transform(fields.all, names.begin(), &TypedField::name);
@@ -77,6 +98,7 @@ public:
     read(parameters, "Equations", [&](const std::string &) {
       if (solution)
         symbols.manufactured = solution->formulas([&](auto &name) { return symbols.symbol(name); });
+      read_definitions(symbols);
       gathered = gather_equations(symbols);
       sorted = sort_equations(gathered, symbols, has_walls);
       compile(sorted, symbols, domain);
@@ -93,6 +115,8 @@ public:
       found.insert(found.begin() + 1, masses.begin(), masses.end());
       if (!text.empty())
         found[0] = read_energy(text, symbols, domain, !media.empty());
+      else if (has_own_conditions(symbols.constrained, parameters.root()))
+        found[0] = no_energy("a constraint has data on the boundary");
       if (sorted.is_plain && !fields.has_complex_field()) // their released columns
         found.resize(1);
       if (std::ranges::any_of(gathered, [&](const GatheredEquation &equation) {
@@ -106,6 +130,9 @@ public:
         compile_invariant(invariant, symbols,
                           !media.empty() && (text.empty() || invariant.name != "energy"));
     });
+    read(parameters, "Equations", [&](const std::string &) { compile_observed(symbols); });
+    form.constrained = symbols.constrained;
+    std::ranges::remove_copy(symbols.notes, std::back_inserter(form.notes), "");
   }
 
   std::vector<Invariant> invariants() const override { return conserved; }
@@ -135,6 +162,66 @@ private:
       if (!algebra::stays_finite([&] { work(text); }))
         throw InputError("a coefficient is not finite", "check the constants");
     });
+  }
+
+  /// Whether a field can vary in space depends on its data too. Only formulas show that; other data
+  /// is tested when it is loaded. Equations that release 1.1 could read keep their fields on the
+  /// grid, where walls, layers and noise act on them.
+  void find_numbers(TypedFields &fields, const Parameters &root) {
+    const auto given = [&](const char *path) { return root.is_given(path) ? root.text(path) : ""; };
+    const bool are_formulas = given("Initial data/Name") == "Formulas";
+    const std::string values = given(ManufacturedSolution::path) + ";" +
+                               (are_formulas ? given("Initial data/Formulas/Values") : "");
+    const std::set<std::string> uniform =
+        uniform_fields(fields, varying_values(values, constants), values == ";" && !are_formulas);
+    const bool is_new =
+        !fields.definitions.empty() || std::ranges::any_of(fields.all, [](const TypedField &field) {
+          return calls(field.equation.left, reductions) || calls(field.equation.right, reductions);
+        });
+    const bool stays_uniform =
+        given("Initial data/Signal to noise").empty() &&
+        std::ranges::all_of(fields.domain, [](const Extent &extent) {
+          return extent.boundary != Boundary::dirichlet && extent.absorbing_width == 0;
+        });
+    for (std::size_t k = 0; k < fields.all.size(); ++k) {
+      if (!uniform.contains(fields.all[k].typed_name) || !(is_new || stays_uniform))
+        continue;
+      form.uniform_fields.push_back(k);
+      if ((fields.all[k].is_number = is_new))
+        form.numbers.push_back(k);
+    }
+  }
+
+  /// A symbol that has been given a name is no result.
+  void read_definitions(const TypedSymbols &symbols) {
+    for (const TypedDefinition &definition : symbols.fields.definitions) {
+      const std::string &name = definition.name;
+      try {
+        const auto [re, im] = symbols.defined(definition);
+        if (symbols.holds_wavenumber(re) || symbols.holds_wavenumber(im))
+          continue;
+        const bool is_real = algebra::cancels(im),
+                   is_number = symbols.is_number(re + im) && symbols.is_number(im);
+        for (int part = 0; part < (is_real ? 1 : 2); ++part) {
+          form.definitions.push_back(
+              {is_real ? name : name + (part == 0 ? "_re" : "_im"), is_number});
+          observed.push_back({{}, symbols.computable(part == 0 ? re : im)});
+        }
+      } catch (const Misfit &misfit) {
+        throw InputError(
+            fmt::format("the equation for {} is outside the form that trigwave solves", name),
+            misfit.what());
+      }
+    }
+  }
+
+  void compile_observed(const TypedSymbols &symbols) {
+    if (observed.empty())
+      return;
+    Form own{.dimension = form.dimension, .waves = form.waves, .transports = form.transports};
+    TermFormulas().compile({observed}, symbols, own);
+    own.numbers = form.numbers;
+    form.observed = std::make_shared<Form>(std::move(own));
   }
 
   /// Declares a field with those of its own linear terms that have names, and returns the others.
@@ -169,13 +256,9 @@ private:
   void compile(const SortedEquations &equations, const TypedSymbols &symbols,
                const Domain &domain) {
     const TypedFields &fields = symbols.fields;
-    Symbols &names = formulas.symbols = fields.symbols();
-    // Here u_t and u_x come through Batch::derivatives.
-    std::erase_if(names.variables, [](const auto &variable) {
-      constexpr std::array kept{Source::x, Source::t, Source::u, Source::r};
-      return std::ranges::count(kept, variable.second.source) == 0;
-    });
-    std::vector<std::vector<TermFormulas::Term>> stages(2); // the leading one, and the last
+    const bool holds_values =
+        std::ranges::count(domain, Boundary::dirichlet, &Extent::boundary) > 0;
+    std::vector<std::vector<TermFormulas::Term>> stages(2); // the leading one or numbers; the rest
     Assignments gamma;
     for (std::size_t k = 0; k < fields.all.size(); ++k) {
       auto [leading, damping, linear, terms] = equations.all[k];
@@ -190,6 +273,11 @@ private:
         }
       for (const auto &[multiplier, value] : terms) {
         const auto dependence = symbols.dependence_of(value);
+        if ((dependence.on_results || dependence.on_numbers) && !multiplier.constant() &&
+            holds_values)
+          throw InputError(fmt::format("between Dirichlet walls, {} cannot act on {}",
+                                       multiplier.text(), to_text(value)),
+                           "write numbers before the operator, or use other walls");
         if ((dependence.on_space || dependence.on_time) && !multiplier.constant() && has_walls)
           throw InputError(
               fmt::format("between walls, {} cannot act on {}, which holds x, y, z or t",
@@ -198,20 +286,27 @@ private:
         const Multiplier outer = multiplier / leading;
         description.push_back(fmt::format(
             "  force {} {}", outer == 1 ? "f =" : "[" + outer.text() + "] of", to_text(value)));
-        stages[equations.is_plain && !fields.all[k].is_wave ? 0 : 1].push_back(
-            {{k, outer}, algebra::to_formula(value)});
-        symbols.declare(value, names, form.derivatives);
+        const bool leads = equations.is_plain ? !fields.all[k].is_wave : fields.all[k].is_number;
+        stages[leads ? 0 : 1].push_back({{k, outer}, value});
       }
       if (!damping.is_zero()) {
         gamma.push_back({k, formulas.formulas.emplace_back(algebra::to_formula(damping))});
         description.push_back("  damping γ = " + to_text(damping));
       }
     }
-    formulas.compile(stages, form);
-    dampings = {gamma, names};
+    formulas.compile(stages, symbols, form);
+    dampings = {gamma, formulas.symbols};
+    for (const Form::Intermediate &stage : form.intermediates)
+      if (stage.field >= form.fields())
+        description.push_back(fmt::format("{} is solved for, with the operator {}",
+                                          symbols.constrained[stage.field - form.fields()],
+                                          stage.inverted.text()));
+    for (const std::size_t k : form.numbers)
+      description.push_back(fields.all[k].name + " is a number");
     if (equations.is_plain || form.transports.empty())
-      form.leading_stages = stages[0].empty() ? 0 : 1;
-    form.only_turns_phases = only_turns_phases(equations.all, symbols, domain);
+      form.leading_stages = equations.is_plain && !stages[0].empty() ? 1 : 0;
+    form.only_turns_phases =
+        form.numbers.empty() && only_turns_phases(equations.all, symbols, domain);
   }
 
   void compile_media(const std::vector<GatheredEquation> &equations, const TypedFields &fields) {
@@ -236,6 +331,14 @@ private:
     invariant.is_per_mass = is_per_mass;
     Symbols names = symbols.fields.symbols();
     symbols.declare(*typed.density, names, invariant.derivatives);
+    std::map<std::string, ex> results;
+    for (const ex &symbol : algebra::symbols_in(*typed.density))
+      if (symbols.result_of(symbol) != nullptr)
+        results[to_text(symbol)] = symbol;
+    for (const auto &[name, symbol] : results) {
+      names.variables[name] = {Source::derivative, invariant.derivatives.size() + observed.size()};
+      observed.push_back({{}, symbol});
+    }
     const FormulaProgram &program =
         densities.emplace_back(Assignments{{0, algebra::to_formula(*typed.density)}}, names);
     invariant.needs_gradient_squared = program.reads(Source::gradient_squared);
@@ -251,6 +354,7 @@ private:
   std::vector<Invariant> conserved;
   std::vector<std::string> description;
   TermFormulas formulas;
+  std::vector<TermFormulas::Term> observed; ///< see Form
   FormulaProgram dampings;
   std::vector<FormulaProgram> densities;
   std::map<std::size_t, FormulaProgram> media; ///< by the fields

@@ -1,5 +1,6 @@
 #include "equations/gathered_equations.h"
 
+#include "equations/equation_roles.h"
 #include "text/spelling.h"
 
 #include <fmt/format.h>
@@ -47,6 +48,9 @@ public:
         terms[0].push_back(left.re - right.re);
         terms[1].push_back(left.im - right.im);
       });
+    if (parts == 1)
+      require_real();
+    naming("the factor of " + highest(), [&] { divide_by_inertia(); });
     for (std::size_t part = 0; part < parts && typed.is_wave; ++part)
       media[part] = extract_medium(terms[part], first + part, symbols);
     for (std::size_t j = 0; j < names.size(); ++j)
@@ -105,6 +109,51 @@ private:
     });
   }
 
+  /// All else that is complex has made the field so.
+  void require_real() const {
+    if (calls(typed.equation.left, {"fourier"}) || calls(typed.equation.right, {"fourier"}) ||
+        !symbols.fields.definitions.empty())
+      if (!cancels(GiNaC::add(terms[1])))
+        refuse("a symbol makes the real field complex",
+               "a symbol s keeps it real if s(-k) = conj(s(k)), as i*k_x and k^2 do; or list the "
+               "field in \"Complex fields\"");
+  }
+
+  /// Solves for the highest time derivative, unless its factor is a constant or a medium's density.
+  void divide_by_inertia() {
+    std::array<ex, 2> own{symbols.symbol("[none]"), symbols.symbol("[none]")};
+    for (std::size_t part = 0; part < parts; ++part)
+      own[part] = symbols.symbol({symbols.field(first + part), typed.order_in_time()});
+    std::array<std::array<ex, 2>, 2> inertia{{{1, 0}, {0, 1}}};
+    bool varies = false;
+    for (std::size_t part = 0; part < parts; ++part) {
+      auto form = split_linear(GiNaC::add(terms[part]), [&](const ex &symbol) {
+        return symbol.is_equal(own[0]) || symbol.is_equal(own[1]);
+      });
+      if (!form)
+        return;
+      for (std::size_t column = 0; column < parts; ++column) {
+        const ex &entry = inertia[part][column] = -form->coefficients[own[column]];
+        const auto dependence = symbols.dependence_of(entry);
+        varies = varies || dependence.on_fields() || dependence.on_time ||
+                 (dependence.on_space && (!typed.is_wave || column != part));
+      }
+    }
+    if (!varies)
+      return;
+    const auto &[a, b] = inertia[0];
+    const auto &[c, d] = inertia[1];
+    const GiNaC::exmap without{{own[0], 0}, {own[1], 0}};
+    for (std::size_t j = 0; j < names.size(); ++j) {
+      const ex re = terms[0][j].subs(without, GiNaC::subs_options::no_pattern);
+      const ex im = terms[1][j].subs(without, GiNaC::subs_options::no_pattern);
+      terms[0][j] = (d * re - b * im) / (a * d - b * c);
+      terms[1][j] = (a * im - c * re) / (a * d - b * c);
+    }
+    for (std::size_t part = 0; part < parts; ++part)
+      terms[part][0] -= own[part];
+  }
+
   /// Does some work on a term, which any refusal then names.
   template <typename Work> void naming(const std::string &term, Work work) const {
     try {
@@ -139,22 +188,7 @@ private:
   }
 
   void add_under(const Monomial &monomial, const ex &expression, Side &side) const {
-    const ex written_out = symbols.by_chain_rule(expression);
-    for (const ex &symbol : symbols_in(written_out)) {
-      const TypedSymbols::Derivative *derivative = symbols.derivative_of(symbol);
-      if (derivative == nullptr || symbols.operand_of(symbol))
-        continue;
-      const TypedField &field = symbols.fields.all[symbols.field_of(derivative->argument).value()];
-      if (derivative->in_time > 2)
-        throw Misfit("derivatives in time go up to the second order");
-      if (field.typed_name == typed.typed_name)
-        throw Misfit(highest() + " can only have a factor in x, y and z, and its derivatives "
-                                 "constant ones; divide the equation by any other");
-      throw Misfit(fmt::format("put the right side of the equation for {} in the place of its "
-                               "highest time derivative",
-                               field.typed_name));
-    }
-    side.terms[monomial].push_back(written_out);
+    side.terms[monomial].push_back(symbols.computable(expression));
   }
 
   const TypedSymbols &symbols;

@@ -112,6 +112,8 @@ ManufacturedSolution::formulas(const std::function<ex(const std::string &)> &sym
   const auto meaning = [&](const std::string &name, auto /*none*/) -> Complex {
     if (symbols.constants.contains(name))
       return exactly(symbols.constants.at(name));
+    if (symbols.constants.look_up(name))
+      return {tabulated(name)};
     const auto earlier = std::ranges::find(assignments, name, &Assignment::name);
     return {earlier != assignments.end() ? fields[earlier->output] : symbol(name)};
   };
@@ -136,6 +138,8 @@ void ManufacturedSolution::offset_layers(FormProblem &problem, const Domain &dom
   Form &form = problem.form;
   const auto layers = std::make_shared<Layers>(problem, form, domain, region_of(domain));
   for (std::size_t k = 0; k < form.fields() && layers->exist(); ++k) {
+    if (form.is_number(k))
+      continue;
     const bool is_wave = k < form.waves.size();
     const auto kernel = [layers, k, is_wave, solution = with_derivatives(k),
                          fields = form.fields()](const Batch &at, Outputs result) {
@@ -153,7 +157,7 @@ void ManufacturedSolution::offset_layers(FormProblem &problem, const Domain &dom
 }
 
 void ManufacturedSolution::supply_sides(Region &region, const Domain &box) const {
-  for (std::size_t k = 0; k < region.fields.size(); ++k) {
+  for (std::size_t k = 0; k < std::min(region.fields.size(), assignments.size()); ++k) {
     const FormulaProgram solution = with_derivatives(k);
     const auto kernel_of = [&](Row Sample::*member) {
       return [=](const Batch &at, double *g) {

@@ -78,7 +78,9 @@ SortedEquation sorted(const GatheredEquation &equation, std::size_t field,
     ex rest = expression;
     for (const auto &[name, symbol] : by_name) {
       const std::optional<FieldOperand> operand = symbols.operand_of(symbol);
-      const bool is_linear = is_uncoupled ? symbol.is_equal(own) : operand.has_value();
+      const bool is_linear = is_uncoupled
+                                 ? symbol.is_equal(own)
+                                 : operand && symbols.is_number(symbol) == symbols.is_number(own);
       const numeric slope = is_linear ? slope_at_rest(expression, symbol, symbols) : 0;
       if (slope.is_zero())
         continue;
@@ -87,7 +89,7 @@ SortedEquation sorted(const GatheredEquation &equation, std::size_t field,
       sum = sum + slope.to_double() * Multiplier(monomial) * operand->multiplier;
     }
     rest = shortest_form(rest);
-    if (rest.is_zero() || (is_a<numeric>(rest) && monomial != Monomial{}))
+    if (rest.is_zero() || (is_a<numeric>(rest) && Multiplier(monomial).at_rest().is_zero()))
       continue;
     const auto alike = std::ranges::find_if(
         result.terms, [&](const auto &term) { return ratio(rest, term.value) != 0; });
@@ -114,7 +116,7 @@ bool fits_plain_form(const SortedEquation &equation, std::size_t field,
          std::ranges::all_of(equation.terms, [&](const SortedEquation::Term &term) {
            const auto reads = symbols.dependence_of(term.value);
            const bool is_pointwise = term.multiplier.constant().has_value();
-           return fits(parts_of(term.multiplier)) && !reads.on_derivatives &&
+           return fits(parts_of(term.multiplier)) && !reads.on_derivatives && !reads.on_results &&
                   (!reads.on_transports || (is_wave && is_pointwise)) &&
                   (is_pointwise || !(reads.on_space || reads.on_time));
          });
@@ -124,7 +126,9 @@ bool fits_plain_form(const SortedEquation &equation, std::size_t field,
 
 SortedEquations sort_equations(const std::vector<GatheredEquation> &equations,
                                const TypedSymbols &symbols, bool has_walls) {
-  SortedEquations result{.is_plain = !has_walls || symbols.fields.waves == equations.size()};
+  SortedEquations result{.is_plain =
+                             (!has_walls || symbols.fields.waves == equations.size()) &&
+                             std::ranges::none_of(symbols.fields.all, &TypedField::is_number)};
   for (std::size_t k = 0; k < equations.size() && result.is_plain; ++k)
     result.is_plain = fits_plain_form(
         result.all.emplace_back(sorted(equations[k], k, symbols, true)), k, symbols);

@@ -56,14 +56,14 @@ private:
   int reading_of(const Expression &formula) const {
     int reading = 0;
     for (const std::string &name : names_in(formula)) {
-      const Source source = symbols.variables.at(name).source;
+      const Source source = symbols.source_of(name);
       reading |= source == Source::x ? of_place : source == Source::t ? of_time : of_fields;
     }
     return reading;
   }
 
   void replace(Expression &part, int reading) {
-    if (part.kind == Kind::name)
+    if (part.kind == Kind::name && symbols.variables.contains(part.name))
       return;
     const bool is_inverted = std::exchange(part.is_inverted, false);
     const std::string name = "#" + to_text(part, 17);
@@ -128,17 +128,79 @@ Form::Kernel kernel_of(const std::vector<Assignment> &assignments, const Symbols
 
 } // namespace
 
-void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, Form &form) {
+// A source comes after those that it reads. Names give the order, since GiNaC's depends on
+// addresses.
+std::vector<const TypedSymbols::Source *>
+TermFormulas::declare(const GiNaC::exvector &values, const TypedSymbols &typed, Form &form) {
+  symbols = typed.fields.symbols();
+  // Here u_t, u_x and numbers come through Batch::derivatives.
+  std::erase_if(symbols.variables, [&](const auto &variable) {
+    constexpr std::array kept{Source::x, Source::t, Source::u, Source::r};
+    return std::ranges::count(kept, variable.second.source) == 0 ||
+           (variable.first != "t" && typed.is_number(typed.symbol(variable.first)));
+  });
+  std::vector<const TypedSymbols::Source *> sources;
+  std::map<const TypedSymbols::Source *, std::map<std::string, Multiplier>> wanted;
+  const std::function<void(const GiNaC::ex &)> visit = [&](const GiNaC::ex &value) {
+    typed.declare(value, symbols, form.derivatives);
+    std::map<std::string, const TypedSymbols::Result *> results;
+    for (const GiNaC::ex &symbol : algebra::symbols_in(value))
+      if (const auto *result = typed.result_of(symbol))
+        results[algebra::to_text(symbol)] = result;
+    for (const auto &[name, result] : results) {
+      if (wanted.try_emplace(result->source).second) {
+        std::ranges::for_each(result->source->arguments, visit);
+        sources.push_back(result->source);
+      }
+      wanted[result->source][name] = Multiplier(result->in_space);
+    }
+  };
+  std::ranges::for_each(values, visit);
+
+  std::size_t place = form.derivatives.size();
+  for (const TypedSymbols::Source *source : sources) {
+    Form::Intermediate &stage = form.intermediates.emplace_back(source->stage);
+    stage.operators.clear();
+    for (const auto &[name, multiplier] : wanted[source]) {
+      symbols.variables[name] = {stage.is_number() ? Source::number : Source::derivative, place++};
+      stage.operators.push_back(multiplier);
+    }
+    // To the search for features, a point is where a term has a corner.
+    for (int d = 0; d < 3; ++d)
+      if (const std::optional<double> at = stage.place[d])
+        form.typed_terms.emplace_back(
+            std::vector<Assignment>{
+                {0, parse_expression(fmt::format("abs({} - {})", "xyz"[d], *at))}},
+            symbols);
+  }
+  return sources;
+}
+
+void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, const TypedSymbols &typed,
+                           Form &form) {
+  GiNaC::exvector values;
+  for (const std::vector<Term> &terms : stages)
+    std::ranges::transform(terms, std::back_inserter(values), &Term::value);
+  const std::vector<const TypedSymbols::Source *> sources = declare(values, typed, form);
+
   Hoister hoister(symbols);
   std::vector<std::vector<Assignment>> kernels;
+  const auto add = [&](const GiNaC::ex &value) {
+    kernels.back().push_back(
+        {kernels.back().size(), hoister(formulas.emplace_back(algebra::to_formula(value)))});
+  };
+  for (const TypedSymbols::Source *source : sources) {
+    kernels.emplace_back();
+    std::ranges::for_each(source->arguments, add);
+  }
   for (const std::vector<Term> &terms : stages) {
     if (terms.empty())
       continue;
-    std::vector<Assignment> &kernel = kernels.emplace_back();
+    kernels.emplace_back();
     Form::Stage &stage = form.stages.emplace_back();
-    for (const auto &[route, formula] : terms) {
-      formulas.push_back(formula);
-      kernel.push_back({kernel.size(), hoister(formula)});
+    stage.is_for_numbers = form.is_number(terms[0].route.field);
+    for (const auto &[route, value] : terms) {
+      add(value);
       stage.terms.push_back(route);
     }
   }
@@ -154,7 +216,7 @@ void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, Form &f
     for (const Expression &formula : formulas)
       form.typed_terms.emplace_back(std::vector<Assignment>{{0, formula}}, symbols);
   Symbols with_coefficients = symbols;
-  std::size_t place = form.derivatives.size();
+  std::size_t place = form.derivatives.size() + form.intermediate_results();
   for (const int reading : {of_place, of_time}) {
     const std::vector<Assignment> &hoisted = hoister.hoisted[reading];
     (reading == of_place ? form.profiles : form.signals) = {hoisted.size(),
@@ -163,13 +225,14 @@ void TermFormulas::compile(const std::vector<std::vector<Term>> &stages, Form &f
       with_coefficients.variables[coefficient.name] = {Source::derivative, place++};
   }
   for (std::size_t k = 0; k < kernels.size(); ++k)
-    form.stages[k].kernel = kernel_of(kernels[k], with_coefficients);
+    (k < sources.size() ? form.intermediates[k].kernel : form.stages[k - sources.size()].kernel) =
+        kernel_of(kernels[k], with_coefficients);
 }
 
 bool TermFormulas::read(Operand::Source source) const {
   for (const Expression &formula : formulas)
     for (const std::string &name : names_in(formula))
-      if (symbols.variables.at(name).source == source)
+      if (symbols.source_of(name) == source)
         return true;
   return false;
 }

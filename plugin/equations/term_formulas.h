@@ -2,8 +2,7 @@
 // taken out of them, to be computed once.
 #pragma once
 
-#include "core/form.h"
-#include "formulas/program.h"
+#include "equations/typed_symbols.h"
 
 namespace trigwave {
 
@@ -11,11 +10,12 @@ class TermFormulas {
 public:
   struct Term {
     Form::Term route;
-    Expression formula;
+    GiNaC::ex value;
   };
 
-  /// Gives the form a stage for each list that is not empty, and its profiles and signals.
-  void compile(const std::vector<std::vector<Term>> &stages, Form &form);
+  /// Gives the form a stage for each list that is not empty, the intermediate ones and the
+  /// derivatives that they need, and its profiles and signals.
+  void compile(const std::vector<std::vector<Term>> &stages, const TypedSymbols &typed, Form &form);
 
   /// Whether any formula holds t, or a coordinate.
   bool read(Operand::Source source) const;
@@ -25,6 +25,10 @@ public:
 
   std::vector<Expression> formulas; ///< those terms as they were typed, and any others
   Symbols symbols;                  ///< all that they name
+
+private:
+  std::vector<const TypedSymbols::Source *> declare(const GiNaC::exvector &values,
+                                                    const TypedSymbols &typed, Form &form);
 };
 
 } // namespace trigwave

@@ -1,8 +1,9 @@
 #include "equations/typed_conditions.h"
 
+#include "core/form.h"
 #include "equations/algebra/algebra.h"
-#include "formulas/features.h"
 #include "formulas/constants.h"
+#include "formulas/features.h"
 #include "formulas/program.h"
 #include "text/nearest_name.h"
 #include "text/spelling.h"
@@ -24,7 +25,8 @@ using Conditions = std::map<std::size_t, Condition>;
 class ConditionReader {
 public:
   ConditionReader(const Region &domain, const Constants &constants)
-      : region(domain), fields(region.problem->field_names()), waves(region.problem->wave_fields()),
+      : region(domain), equations(form_of(*region.problem, region.dimension)),
+        fields(conditioned_names(*region.problem)), waves(region.problem->wave_fields()),
         in_space(Symbols::in_space(region.dimension, constants)), known(in_space.names()) {
     known.emplace_back("i");
     for (const std::string &field : fields)
@@ -46,8 +48,10 @@ public:
                        "or Neumann");
     Conditions conditions;
     for (std::size_t k = 0; k < fields.size(); ++k)
-      conditions[k] = {.kind = name == "Dirichlet" ? Condition::Kind::held : Condition::Kind::flux,
-                       .delta = name == "outgoing" ? slowness(k) : nullptr};
+      if (name != "outgoing" || (k < equations.fields() && !equations.is_number(k)))
+        conditions[k] = {.kind =
+                             name == "Dirichlet" ? Condition::Kind::held : Condition::Kind::flux,
+                         .delta = name == "outgoing" ? slowness(k) : nullptr};
     return conditions;
   }
 
@@ -61,6 +65,9 @@ public:
         if (part.is_zero())
           continue;
         const std::size_t field = field_in(part, text);
+        if (field < equations.fields() && equations.is_number(field))
+          throw InputError(fields[field] + " is a number, and has no boundary",
+                           "remove its condition");
         if (!conditions.emplace(field, solved(part, fields[field], text)).second)
           throw InputError(fmt::format("{} has two conditions on {}", cited(text), fields[field]),
                            "keep one");
@@ -184,6 +191,7 @@ private:
   }
 
   const Region &region;
+  Form equations;
   std::vector<std::string> fields;
   std::vector<WaveField> waves;
   Symbols in_space;
@@ -237,7 +245,7 @@ std::vector<Clause> read_clauses(const std::string &text, const std::vector<std:
 
 void read_conditions(const std::vector<Clause> &clauses, const std::vector<bool> &is_held,
                      const Constants &constants, Region &region) {
-  const std::vector<std::string> fields = region.problem->field_names();
+  const std::vector<std::string> fields = conditioned_names(*region.problem);
   std::vector<RankedCondition> by_default(region.sides.size());
   for (std::size_t side = 0; side < by_default.size(); ++side)
     by_default[side].condition.kind = is_held[side] ? Condition::Kind::held : Condition::Kind::flux;

@@ -3,6 +3,8 @@
 
 #include "formulas/program.h"
 
+#include <trigwave/grid.h>
+
 #include <array>
 #include <set>
 
@@ -20,8 +22,16 @@ struct TypedField {
   Equation equation;
   Part part = Part::whole;
   std::string typed_name = name; ///< psi, for psi_re and psi_im
+  bool is_number = false;        ///< it cannot vary in space, and is stepped as one number
 
   int order_in_time() const { return is_wave ? 2 : 1; }
+};
+
+/// An equation without a time derivative of the name that it defines.
+struct TypedDefinition {
+  std::string name;
+  Equation equation;
+  bool is_complex = false;
 };
 
 /// What a name such as u_xt means. For a complex field, `field` is its real part.
@@ -34,15 +44,18 @@ struct FieldDerivative {
 
 class TypedFields {
 public:
-  /// Each equation belongs to the field whose highest time derivative it holds. Throws an
-  /// InputError without a place.
-  TypedFields(std::string equations, Constants constants, int dimension);
+  /// Each equation belongs to the field whose highest time derivative it holds, or else defines a
+  /// name. Throws an InputError without a place.
+  TypedFields(std::string equations, Constants constants, Domain box);
 
   /// Splits the listed fields, and those whose equations then have an imaginary part.
   void make_complex(const std::vector<std::string> &listed);
 
   /// A field or a derivative of one; empty for any other name.
   std::optional<FieldDerivative> derivative_named(const std::string &name) const;
+
+  /// The definition of a name such as V or V_xy; null for any other.
+  const TypedDefinition *definition_of(const std::string &name) const;
 
   /// Whether the name is i, and the user has not taken it.
   bool is_imaginary_unit(const std::string &name) const;
@@ -61,17 +74,20 @@ public:
 
   std::string text;
   Constants constants;
+  Domain domain;
   int dimension;
   bool has_media = true; ///< or else all varying coefficients are in terms
   int radial_dimension = 1;
   std::vector<TypedField> all; ///< the wave fields, then the transport fields
   std::size_t waves = 0;
+  std::vector<TypedDefinition> definitions;
 
 private:
   void add(TypedField field);
-  bool is_complex(const Equation &equation, const std::set<std::size_t> &complex) const;
+  void require_other_names(const std::string &what) const;
+  bool is_complex(const Equation &equation, const std::set<std::string> &complex) const;
 
-  std::vector<std::string> known; ///< sorted
+  std::vector<std::string> known;
 };
 
 } // namespace trigwave

@@ -14,13 +14,10 @@ using GiNaC::numeric;
 using Monomial = Multiplier::Monomial;
 
 constexpr int highest_order = 16;
-constexpr auto vector_remedy = "grad is a vector, and stands inside div, as in div(a*grad(u))";
+constexpr auto vector_remedy = "grad is a vector, and stands inside div, as in div(a*grad(u)), or "
+                               "in a square or a product of two";
 constexpr auto radial_remedy =
     "where x is a radius, the derivatives are laplace(u) and div(a*grad(u)), of the fields";
-
-bool is_local(const Monomial &monomial) {
-  return monomial.hilberts == 0 && monomial.power == std::floor(monomial.power);
-}
 
 std::string name_of(const ex &symbol) { return ex_to<GiNaC::symbol>(symbol).get_name(); }
 
@@ -65,6 +62,8 @@ ex TypedSymbols::symbol(const Derivative &derivative) const {
     name = fmt::format("[(-Δ)^{}]{}", in_space.power, name);
   for (int done = 0; done < in_space.hilberts; ++done)
     name = fmt::format("hilbert({})", name);
+  for (const Multiplier::Function &function : in_space.functions)
+    name = fmt::format("[{}]{}", function.name, name);
   return derivatives.emplace(symbol(name), derivative).first->first;
 }
 
@@ -99,38 +98,89 @@ std::optional<FieldOperand> TypedSymbols::operand_of(const ex &symbol) const {
 }
 
 Complex TypedSymbols::read(const Expression &formula, bool for_manufactured) const {
-  const auto meaning = [&](const std::string &name, auto arguments) -> Complex {
-    if (name == "grad" && !arguments.empty())
-      return {gradient(arguments[0].re), gradient(arguments[0].im)};
-    if (name == "div" && !arguments.empty())
-      return {divergence(arguments[0].re), divergence(arguments[0].im)};
-    if (!arguments.empty()) {
-      const Monomial monomial = operator_named(name, arguments);
-      const int sign = monomial.power != 0 || name == "fractional_laplace" ? -1 : 1;
-      return {sign * apply(monomial, arguments[0].re), sign * apply(monomial, arguments[0].im)};
-    }
-    if (const auto constant = fields.constants.find(name); constant != fields.constants.end())
-      return exactly(constant->second);
-    const auto named = fields.derivative_named(name);
-    if (!named)
-      return fields.is_imaginary_unit(name) ? Complex{0, 1} : Complex{symbol(name)};
-    if (fields.is_radial() && named->in_space[0] > 1)
-      throw Misfit(radial_remedy);
-    const auto part = [&](std::size_t k) {
-      if (!for_manufactured)
-        return symbol({field(k), named->in_time, {named->in_space}});
-      ex value = manufactured[k];
-      for (int done = 0; done < named->in_time; ++done)
-        value = derivative(value, symbol("t"));
-      return written_out({named->in_space}, value);
-    };
-    return {part(named->field), named->is_complex ? part(named->field + 1) : 0};
-  };
-  Complex value = from_formula(formula, meaning);
+  Complex value = from_formula(formula, [&](const std::string &name, Arguments arguments) {
+    return arguments.empty() ? value_of(name, for_manufactured) : call(name, arguments);
+  });
   for (int d = 0; d < fields.dimension; ++d)
     if (value.re.has(unit_vector(d)) || value.im.has(unit_vector(d)))
       throw Misfit(vector_remedy);
   return value;
+}
+
+Complex TypedSymbols::value_of(const std::string &name, bool for_manufactured) const {
+  if (const auto constant = fields.constants.find(name); constant != fields.constants.end())
+    return exactly(constant->second);
+  if (fields.constants.look_up(name))
+    return {tabulated(name)};
+  const auto named = fields.derivative_named(name);
+  if (const TypedDefinition *definition = named ? nullptr : fields.definition_of(name)) {
+    Complex value = defined(*definition, for_manufactured);
+    for (const char letter : name == definition->name ? "" : split_subscript(name).second)
+      value = letter == 't' ? call("dt", {&value, 1})
+                            : Complex{apply(along(letter - 'x'), value.re),
+                                      apply(along(letter - 'x'), value.im)};
+    return value;
+  }
+  if (!named)
+    return fields.is_imaginary_unit(name) ? Complex{0, 1} : Complex{symbol(name)};
+  if (fields.is_radial() && named->in_space[0] > 1)
+    throw Misfit(radial_remedy);
+  const auto part = [&](std::size_t k) {
+    if (!for_manufactured)
+      return raised(symbol({field(k), named->in_time}), {named->in_space});
+    ex value = manufactured[k];
+    for (int done = 0; done < named->in_time; ++done)
+      value = derivative(value, symbol("t"));
+    return written_out({named->in_space}, value);
+  };
+  return {part(named->field), named->is_complex ? part(named->field + 1) : 0};
+}
+
+Complex TypedSymbols::call(const std::string &name, Arguments arguments) const {
+  const auto &[re, im] = arguments[0];
+  if (name == "grad")
+    return {gradient(re), gradient(im)};
+  if (name == "div")
+    return {divergence(re), divergence(im)};
+  if (name == "dt")
+    return {rate(re), rate(im)};
+  if (name == "laplace" || name == "Δ") {
+    const Monomial monomial = fields.dimension == 1 ? along(0, 2) : Monomial{.power = 1};
+    const int sign = fields.dimension == 1 ? 1 : -1;
+    return {sign * apply(monomial, re), sign * apply(monomial, im)};
+  }
+  if (name.size() > 2)
+    return nonlocal_call(name, arguments);
+  const auto is_second = [&](const ex &inner) {
+    return derivatives.contains(inner) && derivatives.at(inner).in_space != Monomial{};
+  };
+  if (fields.is_radial() && (!is_a<GiNaC::symbol>(re) || is_second(re)))
+    throw Misfit(radial_remedy);
+  return {apply(along(name[1] - 'x'), re), apply(along(name[1] - 'x'), im)};
+}
+
+/// The total derivative in time.
+ex TypedSymbols::rate(const ex &expression) const {
+  using Kind = Form::Intermediate::Kind;
+  ex sum = derivative(expression, symbol("t"));
+  for (const ex &inner : symbols_in(expression)) {
+    const Derivative *known = derivative_of(inner);
+    const Result *found = result_of(inner);
+    const Kind kind = found != nullptr ? found->source->stage.kind : Kind::point;
+    ex own;
+    if (field_of(inner))
+      own = symbol({inner, 1});
+    else if (known != nullptr && field_of(known->argument))
+      own = symbol({known->argument, known->in_time + 1, known->in_space});
+    else if (known != nullptr)
+      own = apply(known->in_space, rate(known->argument));
+    else if (kind == Kind::integral || kind == Kind::mean)
+      own = result(kind, {rate(found->source->arguments[0])});
+    else if (kind != Kind::point)
+      throw Misfit("no derivative in time is known for " + name_of(inner));
+    sum += own.is_zero() ? 0 : derivative(expression, inner) * own;
+  }
+  return require_short(sum);
 }
 
 const ex &TypedSymbols::unit_vector(int direction) const {
@@ -162,23 +212,13 @@ ex TypedSymbols::radial_part(const ex &flux) const {
   return (fields.radial_dimension - 1) * flux / symbol("x");
 }
 
-Monomial TypedSymbols::operator_named(const std::string &name,
-                                      std::span<const Complex> given) const {
-  if (name == "hilbert")
-    return {.hilberts = 1};
-  if (name.starts_with('d') && fields.is_radial())
-    throw Misfit(radial_remedy);
-  if (name.starts_with('d'))
-    return along(name[1] - 'x');
-  if (name != "fractional_laplace")
-    return fields.dimension == 1 ? along(0, 2) : Monomial{.power = 1};
-  if (!given[1].is_real() || !given[1].re.info(GiNaC::info_flags::nonnegative) ||
-      !is_a<numeric>(given[1].re))
-    throw Misfit("the power in fractional_laplace(u, power) is a constant that is not negative");
-  return {.power = ex_to<numeric>(given[1].re).to_double()};
-}
-
 ex TypedSymbols::raised(const ex &symbol_to_raise, const Monomial &monomial) const {
+  if (is_number(symbol_to_raise))
+    return rational(Multiplier(monomial)({}).real()) * symbol_to_raise;
+  if (const Result *found = result_of(symbol_to_raise))
+    return found->source->stage.kind == Form::Intermediate::Kind::solution
+               ? result(*found->source, found->in_space * monomial)
+               : result(Form::Intermediate::Kind::solution, {symbol_to_raise}, monomial);
   const Derivative *known = derivative_of(symbol_to_raise);
   Derivative derivative = known != nullptr ? *known : Derivative{symbol_to_raise};
   derivative.in_space = derivative.in_space * monomial;
@@ -188,32 +228,36 @@ ex TypedSymbols::raised(const ex &symbol_to_raise, const Monomial &monomial) con
 // Derivatives with a constant factor are raised, what holds no field is differentiated on the spot,
 // and the rest becomes the argument of a new symbol.
 ex TypedSymbols::apply(const Monomial &monomial, const ex &argument) const {
-  const auto is_derivative = [&](const ex &symbol) { return derivatives.contains(symbol); };
-  GiNaC::exvector results, rests;
+  const auto is_derivative = [&](const ex &symbol) {
+    return derivatives.contains(symbol) || results.contains(symbol);
+  };
+  GiNaC::exvector sums, rests;
   for (const ex &term : terms_of(argument)) {
     const auto form = split_linear(term, is_derivative);
-    if (form && form->rest.is_zero() &&
-        std::ranges::all_of(form->coefficients, [](auto &c) { return is_a<numeric>(c.second); })) {
+    if (is_number(term)) {
+      sums.push_back(rational(Multiplier(monomial)({}).real()) * term);
+    } else if (form && form->rest.is_zero() && std::ranges::all_of(form->coefficients, [](auto &c) {
+                 return is_a<numeric>(c.second);
+               })) {
       for (const auto &[symbol, coefficient] : form->coefficients)
-        results.push_back(coefficient * raised(symbol, monomial));
-    } else if (!is_a<numeric>(term) && !dependence_of(term).on_fields() && is_local(monomial)) {
-      results.push_back(written_out(monomial, term));
+        sums.push_back(coefficient * raised(symbol, monomial));
+    } else if (!dependence_of(term).on_fields() && monomial.is_local()) {
+      sums.push_back(written_out(monomial, term));
       if (fields.is_radial() && monomial == along(0, 2))
-        results.push_back(radial_part(written_out(along(0), term)));
+        sums.push_back(radial_part(written_out(along(0), term)));
     } else {
       rests.push_back(by_chain_rule(term));
     }
   }
   const ex rest = GiNaC::add(rests);
-  if (!is_a<numeric>(rest) || monomial == Monomial{})
-    results.push_back(symbol({rest, 0, monomial}));
-  return GiNaC::add(results);
+  sums.push_back(is_number(rest) ? raised(rest, monomial) : symbol({rest, 0, monomial}));
+  return GiNaC::add(sums);
 }
 
 ex TypedSymbols::total_derivative(const ex &expression, int direction) const {
   ex sum = derivative(expression, symbol(std::string{"xyz"[direction]}));
   for (const ex &inner : symbols_in(expression))
-    if (field_of(inner) || derivatives.contains(inner))
+    if (field_of(inner) || derivatives.contains(inner) || results.contains(inner))
       sum += derivative(expression, inner) * raised(inner, along(direction));
   return require_short(sum);
 }
@@ -222,14 +266,13 @@ ex TypedSymbols::written_out(const Monomial &monomial, ex argument) const {
   if (const auto form = split_linear(argument, [&](const ex &s) { return !!operand_of(s); });
       form && is_a<numeric>(form->rest) &&
       std::ranges::all_of(form->coefficients, [](auto &c) { return is_a<numeric>(c.second); })) {
-    ex sum;
+    ex sum = raised(form->rest, monomial);
     for (const auto &[inner, coefficient] : form->coefficients)
       sum += coefficient * raised(inner, monomial);
     return sum;
   }
-  if (!is_local(monomial))
-    throw Misfit("inside a product or a function, hilbert and fractional_laplace can act on the "
-                 "fields and their derivatives only");
+  if (!monomial.is_local())
+    return result(Form::Intermediate::Kind::solution, {argument}, monomial);
   for (int d = 0; d < 3; ++d)
     for (int done = 0; done < monomial.orders[d]; ++done)
       argument = total_derivative(argument, d);
@@ -254,7 +297,10 @@ ex TypedSymbols::by_chain_rule(const ex &expression) const {
 TypedSymbols::Dependence TypedSymbols::dependence_of(const ex &expression) const {
   Dependence result;
   for (const ex &inner : symbols_in(expression)) {
-    if (const auto k = field_of(inner)) {
+    result.on_numbers = result.on_numbers || (name_of(inner) != "t" && is_number(inner));
+    if (results.contains(inner)) {
+      result.on_results = true;
+    } else if (const auto k = field_of(inner)) {
       (fields.all[*k].is_wave ? result.on_waves : result.on_transports) = true;
     } else if (const Derivative *known = derivative_of(inner)) {
       result.on_derivatives = true;
@@ -273,7 +319,8 @@ void TypedSymbols::declare(const ex &expression, Symbols &names,
     sorted[name_of(inner)] = inner;
   for (const auto &[name, inner] : sorted)
     if (const auto operand = operand_of(inner); operand && !names.variables.contains(name)) {
-      names.variables[name] = {Operand::Source::derivative, listed.size()};
+      names.variables[name] = {
+          is_number(inner) ? Operand::Source::number : Operand::Source::derivative, listed.size()};
       listed.push_back(*operand);
     }
 }

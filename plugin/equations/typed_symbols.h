@@ -1,10 +1,10 @@
 // The symbols in which typed equations are written: one for each name, and one for each derivative.
 #pragma once
 
+#include "core/form.h"
 #include "equations/algebra/algebra.h"
+#include "equations/nonlocal/typed_operators.h"
 #include "equations/typed_fields.h"
-
-#include <trigwave/problem.h>
 
 namespace trigwave {
 
@@ -25,11 +25,26 @@ public:
     Monomial in_space;
   };
 
+  /// An intermediate stage, as yet without its kernel and its operators.
+  struct Source {
+    std::string name;
+    Form::Intermediate stage;
+    GiNaC::exvector arguments;
+  };
+
+  /// An operator on what such a stage gives.
+  struct Result {
+    const Source *source;
+    Monomial in_space;
+  };
+
+  /// That of an expression's own symbols, and not of what is behind its results.
   struct Dependence {
     bool on_waves = false, on_transports = false, on_derivatives = false, on_velocities = false;
     bool on_space = false, on_time = false;
+    bool on_results = false, on_numbers = false;
 
-    bool on_fields() const { return on_waves || on_transports || on_derivatives; }
+    bool on_fields() const { return on_waves || on_transports || on_derivatives || on_results; }
   };
 
   explicit TypedSymbols(const TypedFields &typed_fields);
@@ -47,8 +62,24 @@ public:
   /// Throws a Misfit, or an InputError without a place.
   algebra::Complex read(const Expression &formula, bool for_manufactured = false) const;
 
+  /// That of one of TypedFields::definitions, likewise.
+  algebra::Complex defined(const TypedDefinition &definition, bool for_manufactured = false) const;
+
   /// Null for any other symbol.
   const Derivative *derivative_of(const ex &symbol) const;
+  const Result *result_of(const ex &symbol) const;
+
+  /// The arguments of the sources of an expression's results, and those of theirs.
+  GiNaC::exvector arguments_behind(const ex &expression) const;
+
+  /// Whether it has one value for all points.
+  bool is_number(const ex &expression) const;
+
+  /// Whether it holds k, and so can only be a symbol.
+  bool holds_wavenumber(const ex &expression) const;
+
+  /// by_chain_rule(), for what a kernel is to compute. Throws a Misfit if it cannot.
+  ex computable(const ex &expression) const;
 
   /// Empty for any other expression.
   std::optional<std::size_t> field_of(const ex &symbol) const;
@@ -66,13 +97,30 @@ public:
   void declare(const ex &expression, Symbols &names, std::vector<FieldOperand> &derivatives) const;
 
   const TypedFields &fields;
-  GiNaC::exvector manufactured; ///< that solution, for each field; or empty
+  GiNaC::exvector manufactured;                 ///< that solution, for each field; or empty
+  mutable std::vector<std::string> constrained; ///< see Form
+  mutable std::set<std::string> notes;
 
 private:
+  using Complex = algebra::Complex;
+  using Arguments = std::span<const Complex>;
+
+  Complex value_of(const std::string &name, bool for_manufactured) const;
+  Complex call(const std::string &name, Arguments arguments) const;
+  ex rate(const ex &expression) const;
+
+  // These are in nonlocal/typed_sources.cc.
+  Complex nonlocal_call(const std::string &name, Arguments arguments) const;
+  Complex apply(const ComplexOperator &multiplier, const Complex &argument) const;
+  ex point(Arguments arguments) const;
+  ex result(Form::Intermediate::Kind kind, GiNaC::exvector arguments,
+            const Monomial &monomial = {}) const;
+  ex result(const Source &source, const Monomial &monomial = {}) const;
+  Complex solved(const TypedDefinition &definition, bool for_manufactured) const;
+
   const ex &unit_vector(int direction) const;
   ex gradient(const ex &argument) const;
   ex divergence(const ex &argument) const;
-  Monomial operator_named(const std::string &name, std::span<const algebra::Complex> given) const;
   ex apply(const Monomial &monomial, const ex &argument) const;
   ex raised(const ex &symbol, const Monomial &monomial) const;
   ex written_out(const Monomial &monomial, ex argument) const;
@@ -83,6 +131,13 @@ private:
   mutable std::map<ex, Derivative, GiNaC::ex_is_less> derivatives;
   mutable std::map<ex, FieldOperand, GiNaC::ex_is_less> operands;
   std::map<ex, std::size_t, GiNaC::ex_is_less> field_numbers;
+  mutable std::map<std::string, Source> sources;
+  mutable std::map<ex, Result, GiNaC::ex_is_less> results;
+  mutable std::map<std::string, ComplexOperator> typed_operators;
+
+  /// By the name, and whether it is for the manufactured solution.
+  mutable std::map<std::pair<std::string, bool>, Complex> meanings;
+  mutable std::vector<std::string> unfinished; ///< definitions that are being read
 };
 
 /// ∂ⁿ along a direction.

@@ -1,6 +1,7 @@
 #include "equations/typed_values.h"
 
 #include "equations/algebra/algebra.h"
+#include "formulas/vectors.h"
 #include "text/complex_names.h"
 #include "text/nearest_name.h"
 #include "text/spelling.h"
@@ -46,9 +47,33 @@ public:
       assignments.push_back({parts[part], std::move(split[part]), unknowns[parts[part]]});
   }
 
+  void assign_helper(const std::string &name, const Expression &formula) {
+    check(formula);
+    if (!stays_finite([&] { helpers[name] = convert(formula); }))
+      throw InputError(fmt::format("the formula for {} is not finite", name),
+                       "check the constants");
+    unused.insert(name);
+  }
+
   std::vector<Assignment> assignments;
+  std::set<std::string> unused; ///< helpers
 
 private:
+  /// Whether a name such as u_xx is a derivative in space of something that has a formula.
+  bool is_derivative(const std::string &name) const {
+    const auto [stem, letters] = split_subscript(name);
+    const std::vector<std::size_t> parts = parts_of(stem);
+    const auto is_direction = [&](char c) { return c != 't' && symbols.variables.contains({c}); };
+    return !letters.empty() && std::ranges::all_of(letters, is_direction) &&
+           parts_of(name).empty() && !symbols.constants.contains(name) &&
+           (helpers.contains(stem) || (!parts.empty() && formula_of(parts[0]) != nullptr));
+  }
+
+  Complex differentiated(const Complex &value, char letter) {
+    return {derivative(require_short(value.re), variable({letter})),
+            derivative(require_short(value.im), variable({letter}))};
+  }
+
   const Expression *formula_of(std::size_t unknown) const {
     const auto found = std::ranges::find(assignments, unknown, &Assignment::output);
     return found == assignments.end() ? nullptr : &found->formula;
@@ -60,7 +85,7 @@ private:
 
   static std::vector<std::string> operators() {
     std::vector<std::string> names = complex_operators;
-    names.emplace_back("dt");
+    names.insert(names.end(), {"dt", "dx", "dy", "dz", "laplace", "div", "grad"});
     return names;
   }
 
@@ -71,6 +96,9 @@ private:
     for (const std::string &name : targets())
       if (std::ranges::all_of(parts_of(name), [&](std::size_t k) { return formula_of(k); }))
         known.push_back(name);
+    for (const std::string &name : names_in(formula))
+      if (is_derivative(name) || helpers.contains(name))
+        known.push_back(name);
     std::ranges::sort(known);
     check_names(formula, known, operators());
   }
@@ -80,7 +108,8 @@ private:
       return symbols.constants.contains(node.name)
                  ? symbols.constants.at(node.name).imag() != 0
                  : is_unit(node.name) || node.name == imaginary_unit ||
-                       parts_of(node.name).size() == 2;
+                       parts_of(node.name).size() == 2 || is_derivative(node.name) ||
+                       helpers.contains(node.name);
     return (node.kind == Expression::Kind::call &&
             std::ranges::count(operators(), node.name) > 0) ||
            std::ranges::any_of(node.operands,
@@ -98,10 +127,22 @@ private:
   Complex convert(const Expression &formula) {
     return from_formula(formula, [&](const std::string &name, auto arguments) -> Complex {
       if (!arguments.empty())
-        return {derivative(require_short(arguments[0].re), variable("t")),
-                derivative(require_short(arguments[0].im), variable("t"))};
+        return differentiated(arguments[0], name[1]);
       if (symbols.constants.contains(name))
         return exactly(symbols.constants.at(name));
+      if (symbols.constants.look_up(name))
+        return {tabulated(name)};
+      if (is_derivative(name)) {
+        const auto [stem, letters] = split_subscript(name);
+        Complex value = convert({.kind = Expression::Kind::name, .name = stem});
+        for (const char letter : letters)
+          value = differentiated(value, letter);
+        return value;
+      }
+      if (helpers.contains(name)) {
+        unused.erase(name);
+        return helpers.at(name);
+      }
       const std::vector<std::size_t> parts = parts_of(name);
       if (parts.empty())
         return is_unit(name) ? Complex{0, 1} : Complex{variable(name)};
@@ -121,22 +162,34 @@ private:
   const Symbols &symbols;
   std::map<std::string, GiNaC::symbol> variables;
   std::map<std::size_t, ex> converted;
+  std::map<std::string, Complex> helpers;
 };
 
 } // namespace
 
 std::vector<Assignment> read_values(const std::string &text,
                                     const std::vector<std::string> &unknowns,
-                                    const Symbols &symbols, const std::string &problem_name) {
+                                    const Symbols &symbols, const std::string &problem_name,
+                                    int radial_dimension, const std::vector<std::string> &helpers) {
   ValueReader reader(unknowns, symbols);
+  const int dimension = 1 + symbols.variables.count("y") + symbols.variables.count("z");
   for (auto &[left, right] : parse_equations(text)) {
     const std::string name(left.text_in(text));
+    right = by_components(std::move(right), dimension, radial_dimension, 0);
+    if (!parts_named(name, helpers).empty()) {
+      reader.assign_helper(name, right);
+      continue;
+    }
     if (reader.parts_of(name).empty())
       throw InputError(fmt::format("{} is not a field or a velocity of the problem \"{}\"",
                                    cited(name), problem_name),
                        suggest_name(name, reader.targets()));
     reader.assign(name, std::move(right));
   }
+  if (!reader.unused.empty())
+    throw InputError(fmt::format("{} follows from the fields, and takes no values of its own",
+                                 cited(*reader.unused.begin())),
+                     "give the fields in terms of it, as in u = sech(x); m = u - u_xx");
   return std::move(reader.assignments);
 }
 

@@ -1,4 +1,4 @@
-// Formulas for a problem's unknowns that may be complex, or be differentiated by dt().
+// Formulas for a problem's unknowns that may be complex, or hold derivatives.
 #pragma once
 
 #include "formulas/program.h"
@@ -6,10 +6,13 @@
 namespace trigwave {
 
 /// Reads `u = …; psi = …` as assignments to the real unknowns; a complex psi is psi_re and psi_im,
-/// and its velocity psi_t is psi_re_t and psi_im_t. Throws an InputError without a place.
+/// and its velocity psi_t is psi_re_t and psi_im_t. The `helpers` may be given formulas for later
+/// ones to use. Throws an InputError without a place.
 std::vector<Assignment> read_values(const std::string &text,
                                     const std::vector<std::string> &unknowns,
-                                    const Symbols &symbols, const std::string &problem_name);
+                                    const Symbols &symbols, const std::string &problem_name,
+                                    int radial_dimension = 1,
+                                    const std::vector<std::string> &helpers = {});
 
 /// Throws likewise unless each of the fields has a formula.
 void require_all_fields(const std::vector<Assignment> &assignments,

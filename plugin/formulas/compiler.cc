@@ -2,6 +2,8 @@
 // factors, short products and the next addition are folded into one.
 #include "formulas/program.h"
 
+#include "formulas/tabulated.h"
+
 #include <trigwave/error.h>
 
 #include <algorithm>
@@ -82,8 +84,7 @@ private:
     case Expression::Kind::number:
       return {node.value};
     case Expression::Kind::name:
-      return meanings.contains(node.name) ? meanings.at(node.name)
-                                          : Term{real_value(node.name, constants)};
+      return meanings.contains(node.name) ? meanings.at(node.name) : constant(node.name);
     case Expression::Kind::sum:
       return sum(node.operands);
     case Expression::Kind::product:
@@ -96,6 +97,21 @@ private:
                  ? power(arguments[0], arguments[1])
                  : call(*find_formula_function(node.name), arguments);
     }
+  }
+
+  Term constant(const std::string &name) {
+    const std::optional<LookUp> found = constants.look_up(name);
+    if (!found)
+      return {real_value(name, constants)};
+    Instruction instruction{.kind = Kind::look_up, .look_up = *found};
+    for (const std::string &coordinate : found->table->coordinates) {
+      if (!meanings.contains(coordinate))
+        throw InputError("the table " + name + " cannot stand here",
+                         "one over k is for the symbol in fourier(symbol, f), and one over x is "
+                         "for formulas in x");
+      instruction.inputs.push_back(as_array(meanings.at(coordinate)));
+    }
+    return meanings[name] = {1, {emit(std::move(instruction))}};
   }
 
   Term sum(const std::vector<Expression> &operands) {
@@ -182,7 +198,7 @@ private:
   }
 
   bool is_uniform(const Operand &array) const {
-    return array.source == Source::t ||
+    return array.source == Source::t || array.source == Source::number ||
            (array.source == Source::scratch && list[array.index].is_uniform);
   }
 
@@ -205,9 +221,10 @@ private:
          std::bit_cast<std::uint64_t>(instruction.scale),
          std::bit_cast<std::uint64_t>(instruction.offset), instruction.function},
         list.size());
-    if (is_new)
-      list.push_back(std::move(instruction));
-    return {Source::scratch, place->second};
+    if (!is_new && instruction.kind != Kind::look_up) // tables are known by their names
+      return {Source::scratch, place->second};
+    list.push_back(std::move(instruction));
+    return {Source::scratch, list.size() - 1};
   }
 
   using Key = std::tuple<Kind, std::vector<Operand>, bool, std::uint64_t, std::uint64_t,

@@ -68,6 +68,8 @@ Complex finite_value(const Expression &formula, std::string_view text, const Con
   for (const std::string &name : names_in(formula))
     if (name == "i" || constants.contains(name))
       known.push_back(name);
+    else if (constants.look_up(name))
+      throw InputError(cited(name) + " is a table, and here one number is needed");
   if (known.size() < names_in(formula).size()) // all of them, for the message
     for (const auto &constant : constants)
       known.push_back(constant.first);
@@ -106,7 +108,7 @@ Constants parse_constants(const std::string &text, Constants constants) {
     if (left.kind != Expression::Kind::name || is_reserved_name(left.name))
       throw InputError(cited(left.text_in(text)) + " cannot be the name of a constant",
                        "write name = value, with a name that is not x, y, z, t or pi");
-    if (constants.contains(left.name))
+    if (constants.contains(left.name) || constants.tables.contains(left.name))
       throw InputError(fmt::format("the constant {} is defined twice", cited(left.name)),
                        "keep one definition");
     constants.emplace(left.name, finite_value(right, text, constants));

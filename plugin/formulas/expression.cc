@@ -2,6 +2,7 @@
 
 #include "formulas/functions.h"
 #include "formulas/shorthands.h"
+#include "formulas/tabulated.h"
 #include "text/nearest_name.h"
 #include "text/spelling.h"
 
@@ -55,14 +56,49 @@ void check_call(const Expression &call, const std::vector<std::string> &known,
       operators.push_back(shorthand);
     for (const FormulaFunction &candidate : formula_functions())
       operators.emplace_back(candidate.name);
+    std::set<std::string> listed{"numpy_sinc"};
+    std::erase_if(operators, [&](const std::string &name) { return !listed.insert(name).second; });
     throw InputError("unknown function " + cited(call.name), suggest_name(call.name, operators));
   }
-  const std::size_t wanted = function ? function->arguments : 1;
+  static const std::set<std::string> of_two{"fourier", "convolve", "fractional_laplace",
+                                            "at_maximum", "at_minimum"};
+  const std::size_t wanted = function != nullptr    ? function->arguments
+                             : call.name == "delta" ? std::min<std::size_t>(call.operands.size(), 3)
+                             : of_two.contains(call.name) ? 2
+                                                          : 1;
   if (call.operands.size() != wanted)
     throw wrong_argument_count(call, wanted);
 }
 
 } // namespace
+
+std::pair<std::string, std::string> split_subscript(const std::string &name) {
+  const std::size_t bar = name.find_last_not_of("xyzt");
+  if (bar == std::string::npos || bar == 0 || name[bar] != '_' || bar + 1 == name.size())
+    return {name, ""};
+  return {name.substr(0, bar), name.substr(bar + 1)};
+}
+
+std::optional<LookUp> Constants::look_up(const std::string &name) const {
+  if (const auto found = tables.find(name); found != tables.end())
+    return LookUp{found->second};
+  const auto [stem, letters] = split_subscript(name);
+  if (!tables.contains(stem) || contains(name))
+    return std::nullopt;
+  LookUp derivative{tables.at(stem)};
+  for (const char letter : letters) {
+    const std::vector<std::string> &along = derivative.table->coordinates;
+    if (std::ranges::count(along, std::string{letter}) == 0)
+      return std::nullopt;
+    ++derivative.orders[letter - 'x'];
+  }
+  return derivative;
+}
+
+void Constants::merge(Constants others) {
+  map::merge(others);
+  tables.merge(others.tables);
+}
 
 InputError wrong_argument_count(const Expression &call, std::size_t wanted) {
   constexpr std::array counts{"one argument", "two arguments", "three arguments"};
@@ -94,8 +130,17 @@ void check_names(const Expression &formula, const std::vector<std::string> &know
     refuse_name(formula.name, known);
   if (formula.kind == Kind::call)
     check_call(formula, known, operators);
-  for (const Expression &operand : formula.operands)
-    check_names(operand, known, operators);
+  for (const Expression &operand : formula.operands) {
+    if (formula.kind != Kind::call || formula.name != "fourier" ||
+        &operand != formula.operands.data()) {
+      check_names(operand, known, operators);
+      continue;
+    }
+    std::vector<std::string> in_symbol = known;
+    in_symbol.insert(in_symbol.end(), wavenumbers.begin(), wavenumbers.end());
+    std::ranges::sort(in_symbol);
+    check_names(operand, in_symbol, operators);
+  }
 }
 
 double real_value(const std::string &name, const Constants &constants) {

@@ -3,8 +3,11 @@
 
 #include <trigwave/error.h>
 
+#include <array>
 #include <complex>
 #include <map>
+#include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -33,8 +36,29 @@ struct Equation {
   Expression left, right;
 };
 
-/// Named numbers.
-using Constants = std::map<std::string, std::complex<double>>;
+class Tabulated;
+
+/// A table, or a derivative of one.
+struct LookUp {
+  std::shared_ptr<const Tabulated> table;
+  std::array<int, 3> orders{};
+};
+
+/// Named numbers, and the tables of the parameter "Coefficients".
+struct Constants : std::map<std::string, std::complex<double>> {
+  using map::map;
+
+  /// What a name such as c or c_xy stands for, if that is a table.
+  std::optional<LookUp> look_up(const std::string &name) const;
+
+  /// Takes the names that it lacks.
+  void merge(Constants others);
+
+  std::map<std::string, std::shared_ptr<const Tabulated>> tables{};
+};
+
+/// A name such as u_xt as its stem and its letters; the latter are empty if it has no such ending.
+std::pair<std::string, std::string> split_subscript(const std::string &name);
 
 /// The name that stands for the j of 2j. Unlike i, no user can take it.
 inline const std::string imaginary_unit = "1j";
@@ -51,12 +75,21 @@ Expression parse_expression(std::string_view text);
 std::vector<Equation> parse_equations(std::string_view text);
 
 /// Refuses names that are not among `known`, which is sorted, and calls that do not fit a function
-/// of functions.h or one of the `operators`, which take one argument.
+/// of functions.h or one of the `operators`.
 void check_names(const Expression &formula, const std::vector<std::string> &known,
                  const std::vector<std::string> &operators = {});
 
 /// Those of its variables and constants, not of its functions.
 std::set<std::string> names_in(const Expression &formula);
+
+/// The operators that look at a whole field: those that make a number of it, and the others.
+inline const std::vector<std::string> reductions{"integral", "mean",       "maximum",
+                                                 "minimum",  "at_maximum", "at_minimum"};
+inline const std::vector<std::string> nonlocal_operators{"fourier", "convolve", "hilbert",
+                                                         "fractional_laplace"};
+
+/// The names that the symbol in fourier(symbol, f) has besides the constants.
+inline const std::vector<std::string> wavenumbers{"k", "k_x", "k_y", "k_z"};
 
 /// The size of its tree.
 std::size_t node_count(const Expression &formula);

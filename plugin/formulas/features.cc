@@ -1,5 +1,7 @@
 #include "formulas/features.h"
 
+#include "formulas/tabulated.h"
+
 #include <algorithm>
 #include <queue>
 
@@ -64,7 +66,8 @@ private:
     bisect(part, d, whole, 0);
     const double near = 1e-14 * std::max(std::abs(whole[d].lower), std::abs(whole[d].upper));
     std::ranges::sort(roots);
-    const auto twice = std::ranges::unique(roots, [&](double a, double b) { return b - a <= near; });
+    const auto twice =
+        std::ranges::unique(roots, [&](double a, double b) { return b - a <= near; });
     roots.erase(twice.begin(), twice.end());
     std::erase_if(roots, [&](double root) { return root <= whole[d].lower + near; });
     found.switches_in_space = found.switches_in_space || (d < 3 && !roots.empty());
@@ -215,6 +218,10 @@ private:
 
 void FormulaFeatures::add(const FormulaProgram &program, const Cell &whole) {
   const Scan scan(program, whole, *this);
+  for (const Instruction &instruction : program.code())
+    for (int d = 0; d < 3 && instruction.look_up.table; ++d)
+      along[d].narrowest_peak =
+          std::min(along[d].narrowest_peak, instruction.look_up.table->narrowest_peak[d]);
 }
 
 } // namespace trigwave

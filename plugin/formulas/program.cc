@@ -1,6 +1,8 @@
 // Runs compiled formulas.
 #include "formulas/program.h"
 
+#include "formulas/tabulated.h"
+
 #include <algorithm>
 
 namespace trigwave {
@@ -54,6 +56,12 @@ void execute(const Instruction &instruction, std::size_t size, const Arrays &in,
                     [=, scale = instruction.scale](std::size_t i) { result[i] = scale / a[i]; });
   case Instruction::Kind::call:
     return instruction.function->apply(size, a, b, result);
+  case Instruction::Kind::look_up:
+    for (std::size_t i = 0; i < size; ++i)
+      result[i] = (*instruction.look_up.table)(
+          {a[i], b != nullptr ? b[i] : 0, in[2] != nullptr ? in[2][i] : 0},
+          instruction.look_up.orders);
+    return;
   case Instruction::Kind::spread:
     return for_each(size, [=, value = a[0]](std::size_t i) { result[i] = value; });
   }
@@ -80,6 +88,8 @@ TRIGWAVE_VECTORIZED void execute_all(std::span<const Instruction> instructions, 
     const auto readable = [&](const Operand &array) -> const double * {
       if (array.source < Source::t)
         return batch[static_cast<std::size_t>(array.source)][array.index] + first;
+      if (array.source == Source::number)
+        return at.derivatives[array.index];
       return array.source == Source::t ? &at.t : writable(array);
     };
     for (const Instruction &instruction : instructions) {
@@ -120,8 +130,16 @@ std::vector<std::string> Symbols::names() const {
     result.push_back(constant.first);
   for (const auto &variable : variables)
     result.push_back(variable.first);
+  for (const auto &table : constants.tables)
+    for (const char *ending : {"", "_x", "_y", "_z", "_xx", "_xy", "_xz", "_yy", "_yz", "_zz"})
+      if (constants.look_up(table.first + ending))
+        result.push_back(table.first + ending);
   std::sort(result.begin(), result.end());
   return result;
+}
+
+Source Symbols::source_of(const std::string &name) const {
+  return constants.look_up(name) ? Source::x : variables.at(name).source;
 }
 
 } // namespace trigwave

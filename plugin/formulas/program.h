@@ -26,6 +26,7 @@ struct Operand {
     inverse_laplacian_u_t,
     derivative,
     t,
+    number, ///< one of the derivatives that has a single entry for all points
     // The program's own.
     output,
     scratch
@@ -48,6 +49,9 @@ struct Symbols {
 
   /// Sorted, for check_names().
   std::vector<std::string> names() const;
+
+  /// That of a variable; a table counts as a coordinate.
+  Operand::Source source_of(const std::string &name) const;
 };
 
 /// A formula for one of a kernel's outputs. Later formulas may refer to it by its name.
@@ -62,7 +66,8 @@ struct Instruction {
     multiply_add, ///< scale × (the product of up to three inputs) + (the addend, or else offset)
     divide,       ///< scale × input 0 / input 1, or scale / input 0
     call,
-    spread ///< copies the input's first entry to all points
+    look_up, ///< its inputs are the table's coordinates
+    spread   ///< copies the input's first entry to all points
   };
 
   Kind kind = Kind::multiply_add;
@@ -70,7 +75,8 @@ struct Instruction {
   bool has_addend = false;
   double scale = 1, offset = 0;
   const FormulaFunction *function = nullptr;
-  bool is_uniform = false; ///< it depends on t at most, so one point stands for all
+  LookUp look_up{};
+  bool is_uniform = false; ///< it depends on t and numbers at most, so one point stands for all
   Operand result;
 };
 

@@ -84,6 +84,10 @@ FormulaParts::FormulaParts(const FormulaProgram &program) {
       part.reads_fields = part.reads_fields || used.reads_fields;
       needed.insert(used.needed.begin(), used.needed.end());
     }
+    if (instruction.kind == Kind::look_up) { // a table tells its own features
+      part = {.reads_fields = true};
+      needed.clear();
+    }
     part.needed.assign(needed.begin(), needed.end());
     part.needed.push_back(makers[instruction.result] = parts.size());
     if (instruction.result.source == Source::output)
@@ -97,8 +101,8 @@ void FormulaParts::compute(std::size_t part, const Cell &cell) {
   const auto &[instruction, inputs, directions, reads_fields, needed] = parts[part];
   Range &result = ranges[part];
   if (instruction == nullptr) {
-    result = reads_fields ? Range{any_field, any_field}
-                          : cell[std::countr_zero(directions.to_ulong())];
+    result =
+        reads_fields ? Range{any_field, any_field} : cell[std::countr_zero(directions.to_ulong())];
     return;
   }
   if (instruction->kind == Kind::call) {

@@ -7,6 +7,8 @@
 #include "parameters/parameter_tree.h"
 #include "parameters/with_place.h"
 
+#include <trigwave/sides.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -41,14 +43,21 @@ public:
     const Symbols symbols = Symbols::in_space(static_cast<int>(domain.size()), constants);
     program = with_place(parameters, name, [&](std::string text) {
       const std::vector<std::string> names = context.problem.unknown_names();
-      auto assignments = read_values(text, names, symbols, context.problem_name);
+      std::vector<std::string> helpers;
+      for (const Form::Definition &definition : form_of(context.problem, 1).definitions)
+        helpers.push_back(definition.name);
+      const auto read = [&] {
+        return read_values(text, names, symbols, context.problem_name,
+                           region_of(domain).radial_dimension, helpers);
+      };
+      auto assignments = read();
       if (use == FormulasFor::both) {
         const std::size_t fields = context.problem.field_names().size();
         require_all_fields(assignments, context.problem.field_names());
         for (std::size_t k = fields; k < names.size(); ++k)
           if (std::ranges::count(assignments, k, &Assignment::output) == 0)
             text += fmt::format("; {} = dt({})", names[k], names[k - fields]);
-        assignments = read_values(text, names, symbols, context.problem_name);
+        assignments = read();
       }
       if (is_solution)
         require_all_fields(assignments, context.problem.field_names());

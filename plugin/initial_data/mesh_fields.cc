@@ -65,7 +65,8 @@ public:
         throw InputError(fmt::format("there is no dataset /{}", name),
                          "start from a run of the same problem that saved all of its fields");
       const std::vector<hsize_t> &shape = field.emplace(file, name).shape;
-      if (shape.size() != 2 || shape[0] <= snapshot || shape[1] != of_nodes[0])
+      if (shape.empty() || shape.size() > 2 || shape[0] <= snapshot ||
+          (shape.size() == 2 && shape[1] != of_nodes[0]))
         throw InputError(fmt::format("/{} is not shaped time × node", name), as_written);
     }
   }
@@ -96,8 +97,11 @@ public:
 
   Vector slab(std::size_t unknown, const Grid &own) const override {
     Vector values(own.planes);
-    fields[unknown]->read(std::array<hsize_t, 2>{snapshot, own.first_plane},
-                          std::array<hsize_t, 2>{1, own.planes}, values.data());
+    if (fields[unknown]->shape.size() == 1) // an unknown that is one number
+      std::ranges::fill(values, fields[unknown]->read()[snapshot]);
+    else
+      fields[unknown]->read(std::array<hsize_t, 2>{snapshot, own.first_plane},
+                            std::array<hsize_t, 2>{1, own.planes}, values.data());
     if (!std::ranges::all_of(values, is_finite))
       throw InputError(fmt::format("/{} is not finite at some nodes", fields[unknown]->name),
                        "set Time to another snapshot");

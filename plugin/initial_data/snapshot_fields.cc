@@ -283,6 +283,7 @@ private:
 
   std::vector<std::optional<std::size_t>> by_labels(const LabelledArray &array) const {
     std::vector<std::optional<std::size_t>> along(array.shape.size());
+    const bool is_number = is_of_a_run && along.size() == 1; // it has the time alone
     bool is_clear = true;
     for (std::size_t c = 0; c < coordinates.size(); ++c) {
       int uses = 0;
@@ -292,7 +293,7 @@ private:
           along[k] = c;
           ++uses;
         }
-      is_clear = is_clear && (uses == 1 || (uses == 0 && c == 0));
+      is_clear = is_clear && (uses == 1 || (uses == 0 && (c == 0 || is_number)));
     }
     for (std::size_t k = 0; k < along.size(); ++k)
       is_clear = is_clear && (along[k] || array.shape[k] == 1);

@@ -128,6 +128,13 @@ void Probe::find_in_mesh(const Mesh &mesh, const Place &place) {
       terms[0].push_back({node, factors[node]});
 }
 
+Vector Probe::weights(std::size_t nodes) const {
+  Vector factors(nodes);
+  for (const auto &[node, weight] : terms[0])
+    factors[node] = weight;
+  return factors;
+}
+
 double Probe::local_share(const Vector &values) const {
   double sum = 0;
   for (const Term &x : terms[0])

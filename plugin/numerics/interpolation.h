@@ -40,6 +40,9 @@ public:
   /// This rank's share of the value: the sum over the ranks is the value. Not collective.
   double local_share(const Vector &values) const;
 
+  /// On a mesh, the factor of each of this rank's nodes in that share.
+  Vector weights(std::size_t nodes) const;
+
 private:
   struct Term {
     std::size_t offset;

@@ -64,9 +64,11 @@ std::vector<std::string> ResultFiles::names(const OutputSettings &settings) {
   return all;
 }
 
-std::unique_ptr<Report> ResultFiles::report_at(const FilesMark &mark, const OutputSettings &settings,
+std::unique_ptr<Report> ResultFiles::report_at(const FilesMark &mark,
+                                               const OutputSettings &settings,
                                                SnapshotLayout layout) {
   std::vector<std::size_t> shown = shown_fields(layout, settings.saved);
+  std::erase_if(shown, [&](std::size_t k) { return std::ranges::count(settings.numbers, k) > 0; });
   for (const std::string &name : settings.quantities.derived_names()) {
     shown.push_back(layout.unknowns.size());
     layout.unknowns.push_back(name);
@@ -84,6 +86,7 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
       state(std::move(from)) {
   const Communicator &communicator = shape.grid.communicator;
   const bool is_new = state.snapshots == 0;
+  shape.numbers = wanted.numbers;
   if (wanted.report)
     pictures = report_at(state, wanted, shape);
   for (const std::string &name : wanted.quantities.derived_names()) {
@@ -142,8 +145,8 @@ ResultFiles::ResultFiles(fs::path directory, const OutputSettings &settings, Sna
 }
 
 void ResultFiles::add_snapshot(Snapshot &snapshot, bool is_last) {
-  Quantities::Values measured =
-      wanted.quantities.measure(shape.grid, snapshot.time, snapshot.unknowns, snapshot.invariants);
+  Quantities::Values measured = wanted.quantities.measure(shape.grid, snapshot);
+  snapshot.defined.clear();
   snapshot.invariants.clear();
   for (const std::string &name : shape.invariants)
     snapshot.invariants.push_back(measured.invariants.try_emplace(name, NAN).first->second);

@@ -1,5 +1,6 @@
 #include "output/settings.h"
 
+#include "core/form.h"
 #include "numerics/stored_names.h"
 #include "text/complex_names.h"
 #include "text/spelling.h"
@@ -130,6 +131,9 @@ OutputSettings::OutputSettings(const Parameters &root, const Problem &problem, c
     : quantities(root, problem, domain) {
   const Parameters output = root.subsection("Output");
   saved = read_saved(output, problem, quantities.derived_names());
+  const Form form = form_of(problem, static_cast<int>(domain.size()));
+  std::ranges::copy_if(saved, std::back_inserter(numbers),
+                       [&](auto k) { return form.is_number(k); });
   probes = read_probes(output, domain);
   checkpoint_interval = output.number("Checkpoint interval");
   if (output.text("Interval") != "auto")

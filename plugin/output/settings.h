@@ -18,11 +18,12 @@ struct OutputSettings {
 
   bool is_probe_time(double time) const;
 
-  std::optional<double> interval; ///< empty for auto
+  std::optional<double> interval;            ///< empty for auto
   double start_time = 0, probe_interval = 0; ///< the latter is zero for each step
   std::vector<int> signed_directions; ///< along which complex fields get a spectrum in signed k
   bool hdf5 = true, report = true, vtu = false, csv = false, spectra = false;
-  std::vector<std::size_t> saved; ///< places in Problem::unknown_names()
+  std::vector<std::size_t> saved;   ///< places in Problem::unknown_names()
+  std::vector<std::size_t> numbers; ///< likewise, of those that are one number
   std::vector<std::array<double, 3>> probes;
   double checkpoint_interval = 0;
   Quantities quantities;

@@ -11,6 +11,7 @@ struct SnapshotLayout {
   std::vector<std::string> unknowns; ///< the fields, then the velocities
   std::size_t fields = 0;            ///< how many of the unknowns are fields
   std::vector<std::string> invariants;
+  std::vector<std::size_t> numbers{}; ///< unknowns that solution.h5 holds without a grid
 };
 
 } // namespace trigwave

@@ -226,10 +226,12 @@ void SolutionFile::create(const std::filesystem::path &file, const SnapshotLayou
     check(H5DSset_scale(scales.back(), axis_names.at(d)), open.action);
   }
   for (const std::size_t unknown : saved) {
-    const hid_t dataset = create_series(open, layout.unknowns[unknown], shape, snapshots);
-    for (unsigned d = 0; d < scales.size(); ++d)
+    const bool is_number = std::ranges::count(layout.numbers, unknown) > 0;
+    const hid_t dataset =
+        create_series(open, layout.unknowns[unknown], is_number ? Shape() : shape, snapshots);
+    for (unsigned d = 0; d < (is_number ? 1 : scales.size()); ++d)
       check(H5DSattach_scale(dataset, scales[d], d), open.action);
-    if (!grid.is_tensor())
+    if (!grid.is_tensor() && !is_number)
       hdf5::set_attribute(dataset, "coordinates", std::string("x y z", 2 * grid.dimension() - 1));
   }
   open.close();
@@ -272,7 +274,9 @@ public:
   void append(const Snapshot &snapshot) {
     extend(series[0], communicator.is_root() ? &snapshot.time : nullptr);
     for (std::size_t i = 0; i < saved.size(); ++i)
-      extend(series[i + 1], planes > 0 ? snapshot.unknowns[saved[i]].data() : nullptr);
+      extend(series[i + 1], (series[i + 1].shape.size() > 1 ? planes > 0 : communicator.is_root())
+                                ? snapshot.unknowns[saved[i]].data()
+                                : nullptr);
   }
 
   const SolutionMark &flush() {

@@ -20,7 +20,7 @@ InputError too_many_runs(const GivenValue &at) {
 }
 
 bool is_free_text(Pattern::Kind kind) {
-  return kind == Pattern::Kind::text || kind == Pattern::Kind::path || kind == Pattern::Kind::paths;
+  return kind == Pattern::Kind::text || kind >= Pattern::Kind::path;
 }
 
 bool is_range(std::string_view option) {

@@ -86,6 +86,7 @@ OwnedPattern pattern_of_kind(const Pattern &pattern) {
     return list_of(Patterns::FileName());
   case Kind::text:
   case Kind::formulas:
+  case Kind::named_paths:
     break;
   }
   return std::make_unique<Patterns::Anything>();

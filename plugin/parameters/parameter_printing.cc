@@ -105,6 +105,11 @@ std::string ParameterTree::print_values_in_force() const {
   for (const Declaration &entry : declared)
     if (is_in_force(entry.path))
       in_force.push_back({entry.path, written_value(entry.pattern, get(entry.path)), {}, ""});
+  NamedPaths stored;
+  for (const auto &table : tables)
+    stored[table.first] = stored_name(table.first);
+  if (!tables.empty())
+    std::ranges::find(in_force, coefficients, &Declaration::path)->default_value = to_text(stored);
   return print_file(in_force, false);
 }
 

@@ -3,6 +3,7 @@
 #include "parameters/parameter_tree.h"
 
 #include "formulas/constants.h"
+#include "formulas/tabulated.h"
 #include "parameters/handler_entries.h"
 #include "parameters/parameter_value.h"
 
@@ -40,6 +41,7 @@ Parameters ParameterTree::clone() const {
   copy->places = places;
   copy->plugins = plugins;
   copy->file = file;
+  copy->tables = tables;
   return Parameters(copy);
 }
 
@@ -87,7 +89,9 @@ std::string ParameterTree::get(const std::string &path) const {
 }
 
 Constants ParameterTree::constants() const {
-  return is_given(constants_name) ? parse_constants(get(constants_name)) : Constants();
+  Constants all = is_given(constants_name) ? parse_constants(get(constants_name)) : Constants();
+  all.tables = tables;
+  return all;
 }
 
 Constants ParameterTree::constants_in_force() const {
@@ -117,6 +121,11 @@ std::map<std::string, std::string> ParameterTree::values() const {
     const std::string value = get(entry.path);
     all[entry.path] = entry.pattern.kind == Pattern::Kind::formulas ? compacted(value) : value;
   }
+  NamedPaths contents;
+  for (const auto &[name, table] : tables)
+    contents[name] = "the table " + table->checksum();
+  if (!tables.empty())
+    all[coefficients] = to_text(contents);
   return all;
 }
 

@@ -43,8 +43,16 @@ public:
   /// The value as canonical_value() spells it.
   std::string get(const std::string &path) const;
 
-  /// Those of the parameter "Constants" at the top level.
+  /// Those of the parameter "Constants" at the top level, with the tables.
   Constants constants() const;
+
+  /// Those of the parameter "Coefficients", once they have been read. From then on its value counts
+  /// by their contents, and is printed with the names under which a run stores them.
+  decltype(Constants::tables) tables;
+  static constexpr auto coefficients = "Coefficients";
+  static std::string stored_name(const std::string &table) {
+    return "coefficient-" + table + ".h5";
+  }
 
   /// These, and the "Constants" of the selected plugins up to the first mistake among them.
   Constants constants_in_force() const;

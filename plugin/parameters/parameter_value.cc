@@ -26,7 +26,7 @@ std::string joined(const Texts &parts, std::string_view separator) {
 /// The text itself where a parameter file leaves it alone, else the exact form $'a\x23b'.
 std::string protected_text(const std::string &text, bool is_in_list) {
   const auto is_special = [&](unsigned char c) {
-    return c < ' ' || c == 0x7f || (is_in_list && c == ',') ||
+    return c < ' ' || c == 0x7f || (is_in_list && (c == ',' || c == ';')) ||
            std::string_view("#{|}\\\"'").find(static_cast<char>(c)) != std::string_view::npos;
   };
   if (std::none_of(text.begin(), text.end(), is_special) &&
@@ -142,6 +142,21 @@ std::string canonical_paths(std::string_view list, const std::filesystem::path &
   return joined(paths, ", ");
 }
 
+NamedPaths read_named_paths(std::string_view list, const std::filesystem::path &folder) {
+  NamedPaths paths;
+  for (const std::string_view entry : split(list, ';')) {
+    const std::size_t sign = entry.find('=');
+    const std::string name(trimmed(entry.substr(0, sign)));
+    if (entry.empty())
+      continue;
+    if (sign == std::string::npos || name.empty() || trimmed(entry.substr(sign + 1)).empty())
+      throw InputError(cited(entry) + " is not a name and a file", "write it as in c = speed.csv");
+    if (!paths.emplace(name, input_path(entry.substr(sign + 1), folder)).second)
+      throw InputError(cited(name) + " has two files", "keep one");
+  }
+  return paths;
+}
+
 std::string describe_bounds(const Pattern &pattern) {
   Texts bounds;
   if (std::isfinite(pattern.lowest))
@@ -176,6 +191,8 @@ std::string describe_kind(const Pattern &pattern) {
     return "a path";
   case Kind::paths:
     return "a list of paths";
+  case Kind::named_paths:
+    return "names with paths, with semicolons between them";
   case Kind::text:
     break;
   }
@@ -226,6 +243,8 @@ std::string canonical_value(const Pattern &pattern, std::string_view typed,
     return input_path(typed, folder).string();
   case Kind::paths:
     return canonical_paths(typed, folder);
+  case Kind::named_paths:
+    return to_text(read_named_paths(with_plain_spaces(unquoted(typed)), folder));
   case Kind::flag:
     if (const auto flag = flag_word(text))
       return *flag;
@@ -251,7 +270,7 @@ bool is_numeric(const Pattern &pattern) {
 }
 
 std::string written_value(const Pattern &pattern, const std::string &canonical) {
-  return pattern.kind == Kind::paths ? canonical : protected_text(canonical, false);
+  return pattern.kind >= Kind::paths ? canonical : protected_text(canonical, false);
 }
 
 std::vector<std::filesystem::path> paths_in(const std::string &canonical) {
@@ -260,6 +279,15 @@ std::vector<std::filesystem::path> paths_in(const std::string &canonical) {
     if (!entry.empty())
       paths.emplace_back(exact_text(entry).value_or(std::string(entry)));
   return paths;
+}
+
+NamedPaths named_paths_in(const std::string &canonical) { return read_named_paths(canonical, {}); }
+
+std::string to_text(const NamedPaths &paths) {
+  Texts entries;
+  for (const auto &[name, path] : paths)
+    entries.push_back(name + " = " + protected_text(path.string(), true));
+  return joined(entries, "; ");
 }
 
 std::string describe(const Pattern &pattern) {

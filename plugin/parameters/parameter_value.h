@@ -21,6 +21,11 @@ std::string written_value(const Pattern &pattern, const std::string &canonical);
 /// The paths in a canonical list of them.
 std::vector<std::filesystem::path> paths_in(const std::string &canonical);
 
+/// The entries of a canonical value such as a = /first.csv; b = /second.h5, and the reverse.
+using NamedPaths = std::map<std::string, std::filesystem::path>;
+NamedPaths named_paths_in(const std::string &canonical);
+std::string to_text(const NamedPaths &paths);
+
 /// The absolute path of a file that was named in `folder`; empty if the text is.
 std::filesystem::path input_path(std::string_view typed, const std::filesystem::path &folder);
 

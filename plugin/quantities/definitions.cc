@@ -1,8 +1,11 @@
 #include "quantities/definitions.h"
 
+#include "core/form.h"
+#include "equations/nonlocal/typed_operators.h"
 #include "formulas/constants.h"
 #include "formulas/functions.h"
 #include "formulas/shorthands.h"
+#include "formulas/vectors.h"
 #include "parameters/parameter_tree.h"
 #include "parameters/with_place.h"
 #include "quantities/calculus.h"
@@ -20,9 +23,7 @@ namespace {
 using Kind = Expression::Kind;
 using NumberKind = NumberDefinition::Kind;
 
-const std::vector<std::string> reductions{"integral", "mean",       "maximum",
-                                          "minimum",  "at_maximum", "at_minimum"};
-const std::vector<std::string> operators{"dx", "dy", "dz", "laplace", "Δ"};
+const std::vector<std::string> derivatives{"dx", "dy", "dz", "dt"};
 
 constexpr std::size_t most_numbers = 1000;
 constexpr int highest_derivative = 8;
@@ -34,10 +35,6 @@ bool contains(const std::vector<std::string> &names, const std::string &name) {
 Expression named(std::string name) { return {.kind = Kind::name, .name = std::move(name)}; }
 
 Expression of_value(double value) { return {.kind = Kind::number, .value = value}; }
-
-Expression call_of(std::string function, Expression argument) {
-  return {.kind = Kind::call, .name = std::move(function), .operands = {std::move(argument)}};
-}
 
 bool is_call(const Expression &node, std::string_view function) {
   return node.kind == Kind::call && node.name == function && node.operands.size() == 1;
@@ -70,12 +67,27 @@ public:
         dimension(static_cast<int>(domain.size())), unknowns(problem.unknown_names()) {
     for (const Invariant &invariant : problem.invariants())
       invariants.push_back(invariant.name);
+    // What the equations define is a result without being asked for, as are their numbers.
+    const Form form = form_of(problem, dimension);
+    const auto report = [&](const std::string &name, bool is_number) {
+      const Expression field = meaning_of(named(name));
+      if (is_number)
+        define(result.quantities, name, {number(NumberKind::anywhere, {field})});
+      else
+        result.derived_fields.push_back({name, field});
+    };
+    for (std::size_t k = 0; k < form.unknowns(); ++k)
+      if (std::ranges::count(form.uniform_fields, k % form.fields()) > 0)
+        report(unknowns[k], true);
+    for (const auto &[name, is_number] : form.definitions)
+      report(unknowns.emplace_back(name), is_number);
+    result.defined = form.definitions.size();
   }
 
   void read_derived_fields(const std::string &text) {
     for (auto &[left, right] : parse_equations(text)) {
       require_new_name(left, text, false);
-      define(result.derived_fields, left.name, parts_of(resolved(std::move(right))));
+      define(result.derived_fields, left.name, parts_of(read(std::move(right))));
     }
   }
 
@@ -89,9 +101,10 @@ public:
 
   /// Refuses a formula that varies over the domain.
   Expression one_number(Expression formula) {
-    formula = resolved(std::move(formula));
+    formula = read(std::move(formula));
     for (const std::string &name : names_in(formula))
-      if (result.derivatives.contains(name) || (is_reserved_name(name) && name != "t"))
+      if (result.derivatives.contains(name) || result.constants.look_up(name) ||
+          (is_reserved_name(name) && name != "t"))
         throw InputError(
             fmt::format("{} has a value at each point, but one number is wanted", cited(name)),
             "put it inside integral(…), mean(…), maximum(…) or minimum(…)");
@@ -121,12 +134,12 @@ private:
       throw InputError(
           cited(left.text_in(text)) + " cannot be the name of a result",
           "write name = formula, with a name that is not x, y, z, t, time, error or pi");
-    const char *taken = meanings.contains(name) ? "defined already"
-                        : derivative_named(name) || is_complex_field(name)
-                            ? "a field or a derivative"
-                        : result.constants.contains(name)            ? "a constant"
-                        : !is_quantity && contains(invariants, name) ? "an invariant"
-                                                                     : nullptr;
+    const char *taken =
+        meanings.contains(name)                            ? "defined already"
+        : derivative_named(name) || is_complex_field(name) ? "a field or a derivative"
+        : result.constants.contains(name) || result.constants.look_up(name) ? "a constant"
+        : !is_quantity && contains(invariants, name)                        ? "an invariant"
+                                                                            : nullptr;
     if (taken != nullptr)
       throw InputError(fmt::format("{} is {}", cited(name), taken), "choose another name");
   }
@@ -152,37 +165,27 @@ private:
     return derivative_named(part_name(name, "_re")) && derivative_named(part_name(name, "_im"));
   }
 
-  /// Writes out abs(grad(f)) and grad(f)^2.
-  Expression without_gradient(Expression node) {
-    if (node.operands.empty() || !is_call(node.operands[0], "grad"))
-      return node;
-    const bool is_length = is_call(node, "abs");
-    if (!is_length && (node.kind != Kind::power || node.operands[1].kind != Kind::number ||
-                       node.operands[1].value != 2))
-      return node;
-    Expression sum{.kind = Kind::sum};
-    for (int d = 0; d < dimension; ++d) {
-      const Expression slope = call_of(operators[d], copies.copy_of(node.operands[0].operands[0]));
-      sum.operands.push_back(
-          {.kind = Kind::power,
-           .operands = {is_length ? call_of("abs", slope) : slope, of_value(2)}});
-    }
-    return is_length ? call_of("sqrt", sum) : sum;
-  }
-
   Expression resolved(Expression node) {
     const bool is_inverted = std::exchange(node.is_inverted, false);
-    node = without_gradient(std::move(node));
-    for (Expression &operand : node.operands)
+    const bool is_operator = node.kind == Kind::call;
+    for (Expression &operand : node.operands) {
+      const bool was_in_symbol = is_in_symbol;
+      is_in_symbol |= is_operator && node.name == "fourier" && &operand == node.operands.data();
       operand = resolved(std::move(operand));
+      is_in_symbol = was_in_symbol;
+    }
     if (node.kind == Kind::name)
       node = meaning_of(node);
-    else if (node.kind == Kind::call && contains(reductions, node.name))
-      node = reduced(std::move(node));
-    else if (node.kind == Kind::call)
+    else if (is_operator)
       node = checked_call(std::move(node));
     node.is_inverted = is_inverted;
     return node;
+  }
+
+  Expression read(Expression formula) {
+    // Close to the centre a quotient would magnify the slope's error, so its limit stands there.
+    return resolved(by_components(std::move(formula), dimension, region_of(domain).radial_dimension,
+                                  1e-5 * domain[0].length()));
   }
 
   Expression meaning_of(const Expression &node) {
@@ -199,7 +202,8 @@ private:
           .joined();
     std::vector<std::string> known = Symbols::in_space(dimension, result.constants).names();
     known.insert(known.end(), invariants.begin(), invariants.end());
-    if (contains(known, name))
+    if (contains(known, name) || result.constants.look_up(name) ||
+        (is_in_symbol && contains(wavenumbers, name)))
       return node;
     if (is_complex_field(name))
       return ComplexFormula{meaning_of(named(part_name(name, "_re"))),
@@ -222,69 +226,76 @@ private:
   }
 
   Expression checked_call(Expression call) {
-    if (is_call(call, "grad"))
-      throw InputError("grad(…) is a vector",
-                       "write abs(grad(u)), grad(u)^2, or a component such as u_x");
     if (is_call(call, "max") || is_call(call, "min"))
       throw InputError(call.name + "(…) compares two values",
                        fmt::format("for the extreme over the domain write {}imum(…)", call.name));
-    if (derivative_named(call.name) && find_formula_function(call.name) == nullptr)
+    std::vector<std::string> callable{"laplace", "div", "grad", "delta"};
+    for (const auto *more : {&derivatives, &reductions, &complex_operators, &nonlocal_operators})
+      callable.insert(callable.end(), more->begin(), more->end());
+    if (derivative_named(call.name) && find_formula_function(call.name) == nullptr &&
+        !contains(callable, call.name))
       throw InputError(fmt::format("{} takes no argument", cited(call.name)),
                        "for a field's value at a point, set \"Output/Probes\"");
-    std::vector<std::string> callable = operators;
-    callable.insert(callable.end(), reductions.begin(), reductions.end());
-    std::ranges::copy(complex_operators, std::back_inserter(callable));
     check_names({.kind = Kind::call,
                  .name = call.name,
                  .operands = std::vector<Expression>(call.operands.size())},
                 {}, callable);
-    if (!contains(operators, call.name))
-      return call;
-    if (call.name.starts_with('d'))
-      return differentiated(call.operands[0], call.name.substr(1));
-    Expression sum{.kind = Kind::sum};
-    for (int d = 0; d < dimension; ++d) {
-      const std::string direction(1, "xyz"[d]);
-      sum.operands.push_back(
-          differentiated(differentiated(call.operands[0], direction), direction));
+    if (contains(reductions, call.name))
+      return reduced(std::move(call));
+    if (contains(nonlocal_operators, call.name))
+      return with_operator(call);
+    if (call.name == "delta") {
+      const auto [place, scale] = typed_point(call.operands, result.constants, domain);
+      return {.kind = Kind::product, .operands = {of_value(1 / scale), operated({0, {}, place})}};
     }
-    if (const int space = region_of(domain).radial_dimension; space > 1)
-      sum.operands.push_back(
-          {.kind = Kind::product,
-           .operands = {of_value(space - 1), slope_over_radius(call.operands[0])}});
-    return sum;
+    return contains(derivatives, call.name) ? differentiated(call.operands[0], call.name.substr(1))
+                                            : call;
   }
 
-  /// Close to the centre the quotient would magnify the slope's error, so its limit stands there.
-  Expression slope_over_radius(const Expression &formula) {
-    const Expression slope = differentiated(formula, "x");
-    Expression radius = named("x");
-    const Expression is_central{.kind = Kind::call,
-                                .name = "less",
-                                .operands = {radius, of_value(1e-5 * domain[0].length())}};
-    radius.is_inverted = true;
-    return copies.written_out({.kind = Kind::call,
-                               .name = "if",
-                               .operands = {is_central,
-                                            differentiated(slope, "x"),
-                                            {.kind = Kind::product, .operands = {slope, radius}}}});
+  Expression operated(Definitions::Operated field) {
+    result.operated.push_back(std::move(field));
+    return meaning_of(named(unknowns.emplace_back(fmt::format("@{}", result.operated.size()))));
+  }
+
+  Expression with_operator(const Expression &call) {
+    const bool is_power = call.name == "fractional_laplace";
+    const ComplexFormula given = parts_of(is_power ? call.operands.back() : call.operands[0]);
+    const ComplexFormula argument = parts_of(is_power ? call.operands[0] : call.operands.back());
+    const ComplexOperator whole = typed_operator(
+        call.name, {given.re, given.im.value_or(Expression())}, result.constants, domain);
+    if (!region_of(domain).is_cartesian_box() ||
+        !(std::ranges::all_of(domain, &Extent::is_periodic) ||
+          (whole.re.is_even() && whole.im.is_even())))
+      throw InputError(call.name + "(…) needs a box here, and a periodic one unless it is even",
+                       "give it a name in the equations, and use that");
+    const auto product = [&](const Multiplier &part, const std::optional<Expression> &operand) {
+      return part.is_zero() || !operand ? of_value(0) : operated({part, *operand});
+    };
+    const Expression re{
+        .kind = Kind::sum,
+        .operands = {product(whole.re, argument.re), product(-whole.im, argument.im)}};
+    const Expression im{
+        .kind = Kind::sum,
+        .operands = {product(whole.re, argument.im), product(whole.im, argument.re)}};
+    return ComplexFormula{re, im}.joined();
   }
 
   Expression differentiated(const Expression &formula, const std::string &direction) {
     return total_derivative(formula, [&](const std::string &name) -> std::optional<Expression> {
       if (name == direction)
         return of_value(1);
-      if (!result.derivatives.contains(name))
+      if (direction == "t" && (name[0] == '#' || name[0] == '@' || contains(invariants, name)))
+        throw InputError("here dt(…) acts on formulas in the fields, x and t only");
+      const bool is_table = direction != "t" && result.constants.look_up(name);
+      if (!result.derivatives.contains(name) && !is_table)
         return std::nullopt;
-      return meaning_of(
-          named(name + (contains(problem.field_names(), name) ? "_" : "") + direction));
+      const bool has_letters =
+          !contains(problem.field_names(), name) && !split_subscript(name).second.empty();
+      return meaning_of(named(name + (has_letters ? "" : "_") + direction));
     });
   }
 
   Expression reduced(Expression call) {
-    const std::size_t wanted = call.name.starts_with("at_") ? 2 : 1;
-    if (call.operands.size() != wanted)
-      throw wrong_argument_count(call, wanted);
     if (call.name == "integral" || call.name == "mean")
       return numbers(call.name == "mean" ? NumberKind::mean : NumberKind::integral,
                      call.operands[0])
@@ -326,6 +337,7 @@ private:
   std::vector<std::string> unknowns, invariants;
   std::map<std::string, Expression> meanings; ///< of the derived fields and the quantities so far
   Shorthands copies;
+  bool is_in_symbol = false;
 };
 
 } // namespace

@@ -9,7 +9,7 @@ namespace trigwave {
 
 /// One step in working out a snapshot's numbers.
 struct NumberDefinition {
-  enum class Kind { formula, integral, mean, at_maximum, plugin };
+  enum class Kind { formula, integral, mean, at_maximum, anywhere, plugin };
 
   std::string name; ///< by which later formulas refer to it; no user can type it
   Kind kind = Kind::formula;
@@ -25,11 +25,20 @@ struct Definitions {
     Expression formula;
   };
 
+  /// An operator on a formula or, without one, the δ at a place.
+  struct Operated {
+    Multiplier multiplier;
+    Expression argument;
+    std::array<std::optional<double>, 3> place{};
+  };
+
   /// Throws an InputError that names the parameter.
   Definitions(const Parameters &root, const Problem &problem, const Domain &domain);
 
   Constants constants;
-  std::map<std::string, Derivative> derivatives;
+  std::map<std::string, Derivative> derivatives; ///< of the unknowns, and of the next two
+  std::size_t defined = 0;                       ///< as in a Snapshot
+  std::vector<Operated> operated;
   std::vector<NumberDefinition> numbers;
   std::vector<Named> derived_fields, quantities;
   std::optional<Expression> stop_condition;

@@ -20,6 +20,8 @@ const Vector &Differentiated::values(const Derivative &derivative) {
   for (int d = 0; d < grid.dimension() && !known.contains(derivative); ++d)
     if (Derivative lower = derivative; lower.orders[d]-- > 0)
       known.emplace(derivative, differentiate(grid_of(lower), values(lower), d));
+  if (derivative.unknown >= unknowns.size() && !known.contains(derivative))
+    known.emplace(derivative, further(derivative.unknown - unknowns.size()));
   return known.contains(derivative) ? known.at(derivative) : unknowns[derivative.unknown];
 }
 
@@ -38,6 +40,8 @@ FieldFormula::FieldFormula(const std::vector<Expression> &formulas, const Consta
     for (const std::string &name : names_in(formula))
       if (name == "x" || name == "y" || name == "z") {
         coordinates.at(name[0] - 'x') = true;
+      } else if (constants.look_up(name)) {
+        coordinates.fill(true);
       } else if (derivatives.contains(name) && !symbols.variables.contains(name)) {
         symbols.variables[name] = {Operand::Source::u, read.size()};
         read.push_back(derivatives.at(name));

@@ -7,6 +7,7 @@
 #include <trigwave/vector.h>
 
 #include <compare>
+#include <functional>
 
 namespace trigwave {
 
@@ -22,8 +23,11 @@ struct Derivative {
 /// A snapshot's unknowns, and those derivatives that have been asked for. All is collective.
 class Differentiated {
 public:
-  Differentiated(const Grid &points, double at_time, const Vectors &values)
-      : grid(points), time(at_time), unknowns(values) {}
+  /// Makes the fields that come after the unknowns, counted from 0.
+  using Further = std::function<Vector(std::size_t)>;
+
+  Differentiated(const Grid &points, double at_time, const Vectors &values, Further others)
+      : grid(points), time(at_time), unknowns(values), further(std::move(others)) {}
 
   const Vector &values(const Derivative &derivative);
 
@@ -37,6 +41,7 @@ public:
 private:
   Grid grid_of(const Derivative &derivative) const;
 
+  Further further;
   std::map<Derivative, Vector> known;
 };
 

@@ -1,7 +1,11 @@
 #include "quantities/quantities.h"
 
+#include "numerics/interpolation.h"
+#include "numerics/point_source.h"
 #include "quantities/definitions.h"
 #include "quantities/reductions.h"
+
+#include <trigwave/discretization.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,15 +13,35 @@
 namespace trigwave {
 namespace {
 
+/// By Fourier collocation on as many points, whatever the run's discretization is.
+Vector applied(const Multiplier &multiplier, const Grid &grid, const Vector &values) {
+  Parameters section;
+  Parameters own = section.subsection("Fourier");
+  Discretization::Registry::entries().at("Fourier").declare_parameters(own);
+  const auto space = Discretization::Registry::create("Fourier", section,
+                                                      Domain(grid.axes.begin(), grid.axes.end()));
+  GridRequest request{.communicator = grid.communicator};
+  std::ranges::transform(grid.axes, request.points.begin(), &Axis::size);
+  space->set_up(request);
+  Vector even = interpolate(grid, values, space->grid()), coefficients(space->size());
+  space->to_coefficients(even, coefficients);
+  space->matrix_of(multiplier)
+      ->apply(std::array<const double *, 1>{coefficients.data()}, std::array{coefficients.data()});
+  space->to_values(coefficients, even, coefficients);
+  return interpolate(space->grid(), even, grid);
+}
+
 /// Works out a snapshot's numbers as they are asked for, each once.
 class Evaluation {
 public:
-  Evaluation(const Definitions &defined, Differentiated snapshot,
-             const std::vector<std::string> &invariant_names, const std::vector<double> &invariants)
-      : definitions(defined), fields(std::move(snapshot)), known(definitions.constants) {
+  Evaluation(const Definitions &defined, const Grid &grid, const Snapshot &now,
+             const std::vector<std::string> &invariant_names)
+      : definitions(defined), snapshot(now),
+        fields(grid, now.time, now.unknowns, [this](std::size_t k) { return further_field(k); }),
+        known(definitions.constants) {
     known["t"] = fields.time;
-    for (std::size_t i = 0; i < invariants.size(); ++i)
-      known.emplace(invariant_names[i], invariants[i]);
+    for (std::size_t i = 0; i < now.invariants.size(); ++i)
+      known.emplace(invariant_names[i], now.invariants[i]);
   }
 
   double number(const Expression &formula) {
@@ -32,6 +56,16 @@ public:
   }
 
 private:
+  /// An exact solution comes without the defined names.
+  Vector further_field(std::size_t k) {
+    const Grid &grid = fields.grid;
+    if (k < definitions.defined)
+      return k < snapshot.defined.size() ? snapshot.defined[k] : Vector(grid.local_size(), NAN);
+    const auto &[multiplier, argument, place] = definitions.operated[k - definitions.defined];
+    return multiplier.is_zero() ? point_source(grid, place)
+                                : applied(multiplier, grid, on_domain({argument}).values()[0]);
+  }
+
   void prepare(const Expression &formula) {
     const std::set<std::string> names = names_in(formula);
     for (const NumberDefinition &definition : definitions.numbers)
@@ -48,6 +82,10 @@ private:
       return trigwave::mean(on_domain(definition.formulas));
     case at_maximum:
       return trigwave::at_maximum(on_domain(definition.formulas));
+    case anywhere: {
+      const Vector values = on_domain(definition.formulas).values()[0];
+      return fields.grid.communicator.sum(fields.grid.communicator.is_root() ? values[0] : 0);
+    }
     case plugin:
       return definition.plugin->value(fields.grid, fields.time, fields.unknowns);
     case formula:
@@ -57,6 +95,7 @@ private:
   }
 
   const Definitions &definitions;
+  const Snapshot &snapshot;
   Differentiated fields;
   Constants known;
 };
@@ -94,12 +133,11 @@ std::vector<std::string> Quantities::derived_names() const {
   return result;
 }
 
-auto Quantities::measure(const Grid &grid, double time, const Vectors &unknowns,
-                         const std::vector<double> &invariants) const -> Values {
-  Evaluation evaluation(*definitions, {grid, time, unknowns}, invariant_names, invariants);
+auto Quantities::measure(const Grid &grid, const Snapshot &snapshot) const -> Values {
+  Evaluation evaluation(*definitions, grid, snapshot, invariant_names);
   Values values;
-  for (std::size_t i = 0; i < invariants.size(); ++i)
-    values.invariants[invariant_names[i]] = invariants[i];
+  for (std::size_t i = 0; i < snapshot.invariants.size(); ++i)
+    values.invariants[invariant_names[i]] = snapshot.invariants[i];
   for (const auto &[name, formula] : definitions->quantities)
     if (const auto same = std::ranges::find(invariant_names, name); same != invariant_names.end())
       values.invariants[*same] = evaluation.number(formula);
@@ -112,13 +150,11 @@ auto Quantities::measure(const Grid &grid, double time, const Vectors &unknowns,
 
 bool Quantities::may_stop() const { return definitions->stop_condition.has_value(); }
 
-bool Quantities::says_stop(const Grid &grid, double time, const Vectors &unknowns,
-                           const std::vector<double> &invariants) const {
+bool Quantities::says_stop(const Grid &grid, const Snapshot &snapshot) const {
   const std::optional<Expression> &condition = definitions->stop_condition;
   if (!condition)
     return false;
-  const double value = Evaluation(*definitions, {grid, time, unknowns}, invariant_names, invariants)
-                           .number(*condition);
+  const double value = Evaluation(*definitions, grid, snapshot, invariant_names).number(*condition);
   return grid.communicator.any(value != 0 && !std::isnan(value));
 }
 
@@ -131,7 +167,9 @@ double Quantities::arrays_needed() const {
       definitions->numbers.empty()
           ? 0
           : (2.0 + definitions->derivatives.size()) * std::pow(1.5, directions);
-  return derivatives + for_reductions + static_cast<double>(definitions->derived_fields.size());
+  return derivatives + for_reductions +
+         static_cast<double>(2 * definitions->defined + definitions->operated.size()) +
+         static_cast<double>(definitions->derived_fields.size());
 }
 
 } // namespace trigwave

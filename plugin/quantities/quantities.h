@@ -2,7 +2,7 @@
 #pragma once
 
 #include <trigwave/problem.h>
-#include <trigwave/vector.h>
+#include <trigwave/results.h>
 
 namespace trigwave {
 
@@ -27,15 +27,13 @@ public:
     std::vector<double> quantities;
     Vectors derived;
   };
-  Values measure(const Grid &grid, double time, const Vectors &unknowns,
-                 const std::vector<double> &invariants) const;
+  Values measure(const Grid &grid, const Snapshot &snapshot) const;
 
   bool may_stop() const;
 
   /// Whether "Stop when" holds. It works out only what that needs. The invariants are the problem's
   /// own.
-  bool says_stop(const Grid &grid, double time, const Vectors &unknowns,
-                 const std::vector<double> &invariants) const;
+  bool says_stop(const Grid &grid, const Snapshot &snapshot) const;
 
   /// How many arrays of a field's size a snapshot may need for all this.
   double arrays_needed() const;

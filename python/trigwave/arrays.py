@@ -1,4 +1,4 @@
-"""Arrays as initial data, which the runner reads from an HDF5 file."""
+"""Arrays as initial data and as coefficients, which the runner reads from an HDF5 file."""
 
 import hashlib
 import numbers
@@ -29,7 +29,7 @@ def complex_names(values: Mapping[Any, Any]) -> list[str]:
 
 
 def write_arrays(values: Mapping[Any, Any], extents: Sequence[Any], boundary: Any,
-                 folder: Path, remarks: Remarks | None = None) -> Path:
+                 folder: Path, remarks: Remarks | None = None, title: str = "initial-data") -> Path:
     """Writes the file. Its name comes from its content, so it replaces no other run's input."""
     if any("node" in getattr(value, "dims", ()) for value in values.values()):
         raise InputError("values at the nodes of a mesh cannot be initial data\n"
@@ -50,9 +50,30 @@ def write_arrays(values: Mapping[Any, Any], extents: Sequence[Any], boundary: An
         digest.update(repr((name, variable.dims, variable.attrs)).encode())
         digest.update(variable.values.tobytes())
     folder.mkdir(parents=True, exist_ok=True)
-    file = folder / f"initial-data-{digest.hexdigest()[:12]}.h5"
+    file = folder / f"{title}-{digest.hexdigest()[:12]}.h5"
     data.to_netcdf(file, engine="h5netcdf")
     return file
+
+
+def split_constants(constants: Any) -> tuple[Any, dict[str, Any]]:
+    """The numbers, and the arrays."""
+    if not isinstance(constants, Mapping):
+        return constants, {}
+    tables = {name: value for name, value in constants.items() if holds_arrays({name: value})}
+    return {name: value for name, value in constants.items() if name not in tables} or None, tables
+
+
+def write_table(name: str, table: Any, extents: Sequence[Any], boundary: Any, folder: Path,
+                remarks: Remarks) -> Path:
+    """A DataArray with coordinates says itself where it stands, in space or over k."""
+    if np.iscomplexobj(table):
+        raise InputError(f"the array of {name} is complex\n"
+                         "  give its real and its imaginary part as two coefficients")
+    values: Any = {name: table}
+    if isinstance(table, xr.DataArray) and set(table.dims) <= set(table.coords):
+        values = xr.Dataset({name: (table.dims, table.values)},
+                            {along: table[along].values for along in table.dims})
+    return write_arrays(values, extents, boundary, folder, remarks, "table")
 
 
 def _as_dataset(values: Mapping[str, Any], extents: Sequence[Any], boundary: Any,

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .arrays import complex_names, holds_arrays, write_arrays
+from .arrays import complex_names, holds_arrays, split_constants, write_arrays, write_table
 from .domains import Domain, as_domain
 from .errors import BlowUp, Error, InputError, ResultWarning, ToleranceNotMet, UndefinedTerm
 from .locate import find_runner
@@ -78,6 +78,8 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
                 data file; a Result, from whose last snapshot the run starts; or Stationary(…).
     domain:     (lower, upper), or a list with such a pair for each direction; or what radial(),
                 ball(), shell() or mesh() returns.
+    constants:  numbers, as "b = 0.1" or {"b": 0.1}. An array or a DataArray among them is a
+                coefficient, which varies in space.
     start_time: 0 by default, also after an earlier run; "continue" takes the time of the snapshot.
     end_time:   may be left out for a stationary state or for modes: no step is then taken.
     modes:      so many modes of the initial state are found, those nearest to the frequency `near`.
@@ -100,6 +102,7 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
     wording = Wording()
     wording.name_keywords({**{path: keyword for keyword, path in _PATHS.items()},
                            **dict.fromkeys(shape.parameters, "domain"),
+                           r"Coefficients: [^\n]*/table-\w+\.h5": "constants",
                            "Initial data/(Name|File/Path|Formulas/Values)": "values",
                            **{f"Initial data/{path}": name for path, name in zip(
                                list(Stationary().parameters())[1:], vars(Stationary()))}}, defaults)
@@ -122,6 +125,10 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
         wording.hide_file(file, is_complex)
     else:
         data = {"Name": "Formulas", "Formulas/Values": values}
+    constants, tables = split_constants(constants)
+    files = {name: write_table(name, table, shape.extents,
+                               _grid_ends(shape, boundary, boundary_conditions), scratch.path, wording)
+             for name, table in tables.items()}
     keywords = dict(
         constants=constants, equations=equations, boundary=boundary,
         complex_fields=_with_complex_fields(complex_fields, is_complex, as_text(equations)),
@@ -134,6 +141,7 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
     settings = as_options({
         **shape.parameters,
         "Problem/Name": "Equations",
+        "Coefficients": files or None,
         **{_PATHS[keyword]: value for keyword, value in keywords.items()},
         **{f"Initial data/{path}": value for path, value in data.items()},
         **(parameters or {})})
@@ -141,7 +149,7 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
     if not is_temporary:
         return _carry_out(words, chosen, wording)
     # The report waits until it is asked for. By then, files that the call names may have changed.
-    if not any(re.match(r"(?i)--set=[^=]*(path|plugins|reference)\s*=", setting)
+    if not any(re.match(r"(?i)--set=[^=]*(path|plugins|reference|coefficients)\s*=", setting)
                and str(scratch.path) not in setting for setting in settings):
         again = replace(chosen, resume=True, overwrite=False, ranks=None, jobs=None).command(words)
         scratch.deferred = lambda: execute(again, False)

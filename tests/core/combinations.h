@@ -21,6 +21,7 @@ using Draw = std::array<std::size_t, features>;
 struct Option {
   std::string text;
   Values values{};
+  std::string definitions{}; ///< that follow the equations
 };
 
 inline const std::array<std::vector<Option>, features> &choices() {
@@ -31,12 +32,15 @@ inline const std::array<std::vector<Option>, features> &choices() {
                    {"i*S*u_t = -@space/8 + A*(@term)"},
                    {"S*u_t = @space/8 + A*(@term)"},
                    {"S^2*u_tt = @space + A*(@term) + u*w/A; S^2*w_tt = L^2*laplace(w)/2 - u^2/A"}};
-    table[term] = {{"0"},
-                   {"-m*U"},
-                   {"-m*abs(U)^2*U"},
-                   {"m*cos(pi*X)*sin(T)*U"},
-                   {"-m*(2 + cos(pi*X))*@rate"},
-                   {"-m*abs(U)^2*@rate"}};
+    table[term] = {
+        {"0"},
+        {"-m*U"},
+        {"-m*abs(U)^2*U"},
+        {"m*cos(pi*X)*sin(T)*U"},
+        {"-m*(2 + cos(pi*X))*@rate"},
+        {"-m*abs(U)^2*@rate"},
+        {"-m*U*(mean(abs(U)^2) + V) - @point*U/9", {}, "; V - L^2*laplace(V) = abs(U)^2"},
+        {"-m*U*fourier(exp(-(L*k)^2/90), abs(U)^2) - @inertia/9"}};
     table[medium] = {{"L^2*laplace(u)"},
                      {"L^2*(1 + cos(pi*X)/n)*laplace(u)"},
                      {"L^2*div((1 + cos(pi*X)/n)*grad(u))"}};
@@ -104,6 +108,10 @@ inline Values values_of(const Draw &draw,
   const auto in_units = [&](const std::string &formula) {
     return spelled(formula, {{"@space", chosen(draw, medium)},
                              {"@term", chosen(draw, term)},
+                             {"@point", is_plane ? "delta(X - 0.3, Y)" : "delta(X - 0.3)"},
+                             {"@inertia", is_wave           ? "S^2*(abs(U)^2*U)_tt"
+                                          : draw[kind] == 2 ? "i*S*(abs(U)^2*U)_t"
+                                                            : "S*(U^3)_t"},
                              {"@rate", is_wave ? "S*u_t/A" : "U"},
                              {"X", "(x/L)"},
                              {"Y", "(y/L)"},
@@ -112,7 +120,8 @@ inline Values values_of(const Draw &draw,
   };
   Values values{{"Constants", chosen(draw, units) + "; " + constants},
                 {"Problem/Name", "Equations"},
-                {"Problem/Equations/Equations", in_units(chosen(draw, kind))},
+                {"Problem/Equations/Equations",
+                 in_units(chosen(draw, kind) + choices()[term][draw[term]].definitions)},
                 {"Accuracy/Manufactured solution", in_units(solution)},
                 {"Time stepping/End time", "S/4"},
                 {"Output/Interval", "S/4"}};

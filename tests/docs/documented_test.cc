@@ -23,8 +23,9 @@ using ::testing::Not;
 using ::testing::ThrowsMessage;
 
 /// What follows `opening` in the manual, up to `closing`.
-std::string from_manual(const std::string &opening, const std::string &closing) {
-  const std::string page = read_file(source_directory() / "docs/equations.md");
+std::string from_manual(const std::string &opening, const std::string &closing,
+                        const std::string &name = "equations.md") {
+  const std::string page = read_file(source_directory() / "docs" / name);
   const std::size_t begin = page.find(opening);
   if (begin == std::string::npos)
     throw std::runtime_error("the manual lacks " + opening);
@@ -142,7 +143,10 @@ TEST(Manual, ItsParameterFileRunsAndIsReadAsShown) {
 
 TEST(Manual, ItsTablesOfEquationsAreTrue) {
   for (const std::string table : {"accepted", "refused"}) {
-    std::istringstream rows(from_manual("| " + table + " | |\n|---|---|\n", "\n\n"));
+    const std::string head = "| " + table + " | |\n|---|---|\n";
+    std::istringstream rows(
+        from_manual(head, "\n\n") +
+        (table == "accepted" ? "\n" + from_manual(head, "\n\n", "nonlocal.md") : ""));
     for (std::string row; std::getline(rows, row);) {
       const auto read = [&] {
         const Case the_case(make_parameters(

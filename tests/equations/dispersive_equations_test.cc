@@ -49,7 +49,7 @@ TEST(DispersiveEquations, AreReadAsTheyAreTyped) {
   EXPECT_EQ(reading(typed("dt(u) + dx(dx(dx(u))) = -6*u*dx(u)")), reading(kdv));
   EXPECT_EQ(reading(typed("(u - laplace(u)/2)_tt = -dt(-2*u_xx)")),
             reading(typed("u_tt - u_xxtt/2 = 2*u_xxt")));
-  expect_refusal(typed("(u^2)_t = u_x"), "2*u*u_t");
+  EXPECT_EQ(reading(typed("(u + u^2)_t = u_x")), reading(typed("u_t + 2*u*u_t = u_x")));
 }
 
 TEST(DispersiveEquations, AFieldIsComplexOnlyIfItsEquationIs) {

@@ -34,12 +34,12 @@ TEST(TypedEquations, TheConstantLinearPartIsTakenOutOfTheForce) {
 }
 
 TEST(TypedEquations, TermsOutsideTheFormAreRefusedByName) {
-  for (const char *term : {"u_ttt", "u*u_tt", "x*u_xxtt", "r_t", "r_xt", "u_yy", "dz(dz(u))", "u/0",
-                           "log(0)*u", "u*hilbert(u^2)", "fractional_laplace(u, -1)",
-                           "fractional_laplace(u, x)", "u_xxxxxxxxxxxxxxxxxx", "floor(i*u)"})
+  for (const char *term : {"u_ttt", "u_tt^2", "x*u_xxtt", "r_t", "r_xt", "u_yy", "dz(dz(u))", "u/0",
+                           "log(0)*u", "hilbert(u_tt^2)", "delta(u)", "fractional_laplace(u, x)",
+                           "u_xxxxxxxxxxxxxxxxxx", "floor(i*u)"})
     expect_refusal(typed(fmt::format("u_tt = u_xx - {} + u; v_tt = v_xx; r_t = r_x", term)),
                    fmt::format("\"{}\"", term));
-  expect_refusal(typed("r_t = r_x + u*r_t; u_tt = u_xx"), "\"u*r_t\"");
+  expect_refusal(typed("r_t = r_x + u*r_xt; u_tt = u_xx"), "\"u*r_xt\"");
   expect_refusal(typed("u_tt = fractional_laplace(u)"), "two arguments");
   expect_refusal(typed("psi_t + i*psi_xt = psi"), "not a number times a real one");
 
@@ -175,20 +175,19 @@ TEST(TypedEquations, ADensityThatIsZeroOverZeroOnAWallTakesItsLimit) {
 TEST(TypedEquations, ForcesWithoutAPotentialGiveNoEnergy) {
   for (const char *equations :
        {"u_tt = u_xx - v; v_tt = v_xx", "u_tt = -v^2; v_tt = -u^2", "u_tt = heaviside(v); v_tt = 0",
-        "u_tt = v + w; v_tt = u + w; w_tt = u + 2*v",
-        "u_tt = r; r_t = r_x + u"})
+        "u_tt = v + w; v_tt = u + w; w_tt = u + 2*v", "u_tt = r; r_t = r_x + u"})
     EXPECT_TRUE(Case(make_parameters(typed(equations))).problem->invariants().empty()) << equations;
 }
 
 TEST(TypedEquations, AMassBesideATermUnderTheLaplacianHasAnEnergy) {
-  Experiment run(with(typed("u_tt = laplace(u + u^3) - u"),
-                      {{"Initial data/Formulas/Values", "u = cos(x)/2"},
-                       {"Domain/Lower", "0"},
-                       {"Domain/Upper", "2*pi"},
-                       {"Discretization/Points", "64"},
-                       {"Time stepping/Name", "Exponential Adams"},
-                       {"Time stepping/Step size", "0.002"},
-                       {"Time stepping/End time", "1"}}));
+  Experiment run(
+      with(typed("u_tt = laplace(u + u^3) - u"), {{"Initial data/Formulas/Values", "u = cos(x)/2"},
+                                                  {"Domain/Lower", "0"},
+                                                  {"Domain/Upper", "2*pi"},
+                                                  {"Discretization/Points", "64"},
+                                                  {"Time stepping/Name", "Exponential Adams"},
+                                                  {"Time stepping/Step size", "0.002"},
+                                                  {"Time stepping/End time", "1"}}));
   const double first = run.simulation.observe().invariants.at(0);
   EXPECT_NEAR(first, std::acos(-1) * (1.0 / 4 + 3.0 / 256), 1e-12);
   EXPECT_NEAR(run.finish().invariants.at(0), first, 1e-9);

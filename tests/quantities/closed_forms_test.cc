@@ -29,7 +29,7 @@ struct Field {
     Parameters parameters = the_case.parameters.tree().clone();
     parameters.set("Output/Quantities", quantities);
     return Quantities(parameters, *the_case.problem, the_case.domain)
-        .measure(grid, 2, unknowns, std::vector<double>(the_case.problem->invariants().size(), 7))
+        .measure(grid, {2, unknowns, std::vector<double>(the_case.problem->invariants().size(), 7)})
         .quantities.back();
   }
 

@@ -182,7 +182,8 @@ public:
       for (std::size_t w = 0; w < weights.size(); ++w) {
         long double sum = 0;
         for (std::size_t k = 0; k < count; ++k)
-          sum += weights[w].now[k] * taylor.now[j][k] + weights[w].earlier[k] * taylor.earlier[j][k];
+          sum +=
+              weights[w].now[k] * taylor.now[j][k] + weights[w].earlier[k] * taylor.earlier[j][k];
         series[j].at(1 + w) = sum;
       }
     }
@@ -206,8 +207,8 @@ public:
 
 private:
   template <typename Take>
-  void take_pairs(Complex mean, Complex delta_squared, Complex product, std::span<const Complex> rest, std::size_t n,
-                  Take take) const {
+  void take_pairs(Complex mean, Complex delta_squared, Complex product,
+                  std::span<const Complex> rest, std::size_t n, Take take) const {
     const auto take_function = [&](std::size_t f, Complex a, Complex b) {
       for (std::size_t i = 0; i < n; ++i)
         for (std::size_t j = 0; j < n; ++j)
@@ -219,10 +220,13 @@ private:
             std::sqrt(std::norm(mean)) + std::sqrt(std::sqrt(std::norm(delta_squared)));
         radius <= series_radius) {
       std::array<Lanes, 4> parts;
-      (weights.size() < 4 ? sum_series<4> : weights.size() < 12 ? sum_series<12> : sum_series<16>)(std::span(series).first(radius < 0.1   ? 13
-                                         : radius < 0.5 ? 19
-                                                        : series_terms),
-                 mean, delta_squared, parts);
+      (weights.size() < 4 ? sum_series<4>
+       : weights.size() < 12
+           ? sum_series<12>
+           : sum_series<16>)(std::span(series).first(radius < 0.1   ? 13
+                                                     : radius < 0.5 ? 19
+                                                                    : series_terms),
+                             mean, delta_squared, parts);
       for (std::size_t f = 0; f <= weights.size(); ++f)
         take_function(f, {parts[0][f], parts[1][f]}, {parts[2][f], parts[3][f]});
       return;
@@ -284,8 +288,10 @@ private:
     return combined(phi);
   }
 
-  /// The eigenvalues' `product`, unless it is zero, gives the digits of one that is far the smaller.
-  List<Pair> of_pair(Complex mean, Complex delta_squared, Complex product, double size_of_rest) const {
+  /// The eigenvalues' `product`, unless it is zero, gives the digits of one that is far the
+  /// smaller.
+  List<Pair> of_pair(Complex mean, Complex delta_squared, Complex product,
+                     double size_of_rest) const {
     const Complex delta = delta_squared.imag() == 0 && delta_squared.real() <= 0
                               ? Complex(0, std::sqrt(-delta_squared.real()))
                               : std::sqrt(delta_squared);
@@ -335,6 +341,17 @@ Matrix inverse(Matrix a) {
   return result;
 }
 
+/// 1/det(1 − τL), for the blocks of a real or a complex field; else 0. It tells a discretization
+/// the poles of the inverse.
+Multiplier inverse_determinant(const LinearBlock &block, double tau) {
+  const auto entry = [&](std::size_t i, std::size_t j) {
+    return (i == j ? 1 : 0) - tau * block.entries[i * block.size() + j];
+  };
+  if (block.size() == 1)
+    return 1 / entry(0, 0);
+  return block.size() == 2 ? 1 / (entry(0, 0) * entry(1, 1) - entry(0, 1) * entry(1, 0)) : 0;
+}
+
 } // namespace
 
 /// `functions` is called as StepFunctions is.
@@ -379,7 +396,7 @@ void LinearFlow::tabulate(const System &system, double tau, std::size_t weights,
     }
 
     const auto of_symbols = [&](std::span<const Complex> symbols, std::span<Complex> entries) {
-      functions(tau, symbols, n,
+      functions(tau, symbols.first(n * n), n,
                 [=, places = column_of.data()](std::size_t f, std::size_t i, std::size_t j,
                                                Complex entry) {
                   if (const std::size_t column = places[f * n + j];
@@ -387,7 +404,10 @@ void LinearFlow::tabulate(const System &system, double tau, std::size_t weights,
                     entries[(i - first_row) * columns + column] = (f == 0 ? 1 : tau) * entry;
                 });
     };
-    groups[number].matrix = space.symbol_matrix(block.entries, static_cast<int>(n - first_row),
+    std::vector<Multiplier> operators = block.entries;
+    if (!writes_all && space.coefficients_are_values())
+      operators.push_back(inverse_determinant(block, tau));
+    groups[number].matrix = space.symbol_matrix(operators, static_cast<int>(n - first_row),
                                                 static_cast<int>(columns), of_symbols);
   }
 }

@@ -59,20 +59,24 @@ void sample_waves(const Discretization &space, bool is_even, Visit visit) {
 /// Whether the growth rate still rises with |k| for as long as round-off lets it be seen.
 bool grows_without_bound(const LinearBlock &block, const Direction &direction) {
   bool is_rising = false;
-  double last = 0;
+  double last = 0, highest = 0;
   for (int octave = -10; octave <= 34; octave += 2) {
     double growth = 0;
     double noise = 0;
-    for (const Complex rate :
-         eigenvalues(block.symbols(wave_along(direction, std::ldexp(1.0, octave))))) {
+    const std::vector<Complex> symbols =
+        block.symbols(wave_along(direction, std::ldexp(1.0, octave)));
+    if (std::ranges::any_of(symbols, [](Complex z) { return std::isinf(z.real()); }))
+      break;
+    for (const Complex rate : eigenvalues(symbols)) {
       growth = std::max(growth, rate.real());
       noise = std::max(noise, (block.size() > 1 ? 1e-7 : 1e-14) * std::abs(rate));
     }
     if (growth > 100 * noise)
-      is_rising = growth > 1.1 * last;
+      is_rising = growth > 1.1 * highest;
     else if (last > 200 * noise)
       is_rising = false;
     last = growth > 100 * noise ? growth : is_rising ? last : 0;
+    highest = std::max(highest, last);
   }
   return is_rising;
 }
@@ -124,8 +128,9 @@ void require_well_posed(const LinearBlock &block, const std::vector<std::string>
 /// The first operator that tells left from right, and where it stands.
 std::optional<std::string> odd_operator(const Form &form, const std::vector<std::string> &names) {
   const auto in_words = [&](const Multiplier &multiplier, const char *place, std::size_t k) {
-    return fmt::format("{} {} {}", multiplier.text(), place,
-                       names.empty() ? "" : (k < form.waves.size() ? "" : "the transport field ") + names[k]);
+    return fmt::format(
+        "{} {} {}", multiplier.text(), place,
+        names.empty() ? "" : (k < form.waves.size() ? "" : "the transport field ") + names[k]);
   };
   for (const auto &[field, operand] : form.linear_terms())
     if (!operand.multiplier.is_even())

@@ -1,5 +1,5 @@
 // Functions of general operators on a discretization that offers those of Δ and of a·∇ alone.
-#include <trigwave/discretization.h>
+#include "core/linear/partial_fractions.h"
 
 #include <fmt/format.h>
 
@@ -18,7 +18,8 @@ template <typename Predicate> bool all_monomials(const Multiplier &multiplier, P
          std::ranges::all_of(multiplier.denominator(), of_term);
 }
 
-bool is_rational(const Multiplier &multiplier) {
+/// Whether a series may converge for it. For a typed symbol, only trying tells.
+bool may_be_smooth(const Multiplier &multiplier) {
   return multiplier.denominator().contains({}) && all_monomials(multiplier, [](const Monomial &m) {
            return m.hilberts == 0 && m.power == std::floor(m.power);
          });
@@ -131,8 +132,22 @@ Discretization::symbol_matrix(std::span<const Multiplier> operators, int rows, i
       grid().is_periodic() && std::ranges::all_of(operators, [&](const Multiplier &m) {
         return is_function_along(a, m, dimension);
       });
+  const auto entries_on = [&](const Wavevector &wave) {
+    std::vector<Complex> symbols, all(static_cast<std::size_t>(rows) * columns);
+    for (const Multiplier &multiplier : operators)
+      symbols.push_back(multiplier(wave));
+    functions(symbols, all);
+    return all;
+  };
+  const auto of_eigenvalue = [&](double eigenvalue, std::span<double> entries) {
+    std::ranges::transform(entries_on(of_laplacian(eigenvalue)), entries.begin(),
+                           [](Complex z) { return z.real(); });
+  };
+  if (is_isotropic)
+    if (auto solves = by_partial_fractions(*this, operators, rows, columns, of_eigenvalue))
+      return solves;
   for (const Multiplier &multiplier : operators)
-    if (!is_rational(multiplier) ||
+    if (!may_be_smooth(multiplier) ||
         (!is_along && !multiplier.constant() && !is_function_of_laplacian(multiplier, dimension)))
       throw InputError(
           fmt::format("this discretization cannot apply the operator {}", multiplier.text()),
@@ -143,10 +158,7 @@ Discretization::symbol_matrix(std::span<const Multiplier> operators, int rows, i
   const auto make = [&](const Tile &tile) {
     const int width = tile.carried() + tile.columns;
     const auto for_each_entry = [&](const Wavevector &wave, auto take) {
-      std::vector<Complex> symbols, all(static_cast<std::size_t>(rows) * columns);
-      for (const Multiplier &multiplier : operators)
-        symbols.push_back(multiplier(wave));
-      functions(symbols, all);
+      const std::vector<Complex> all = entries_on(wave);
       for (int i = 0; i < tile.rows; ++i)
         for (int j = 0; j < width; ++j)
           take(i * width + j,
@@ -168,7 +180,11 @@ Discretization::symbol_matrix(std::span<const Multiplier> operators, int rows, i
     return std::make_unique<TiledMatrix>(size(), rows, columns, make);
   } catch (const InputError &) {
     for (const Multiplier &multiplier : operators)
-      if (multiplier.denominator().size() > 1) // whose series is long at any step
+      if (!all_monomials(multiplier, [](const Monomial &m) { return m.is_local(); }))
+        throw InputError(
+            fmt::format("this discretization cannot apply the symbol {}", multiplier.text()),
+            "use Fourier; the others need one that is smooth on the scale of the grid");
+      else if (multiplier.denominator().size() > 1) // whose series is long at any step
         throw InputError(
             fmt::format("on so fine a grid this discretization cannot apply the quotient {}",
                         multiplier.text()),

@@ -2,8 +2,11 @@
 
 #include "discretizations/fourier/pack.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <map>
+#include <mutex>
 #include <numeric>
 
 namespace trigwave {
@@ -107,7 +110,8 @@ void multiply(const Stretch &stretch) {
 
 using Kernel = void (*)(const Stretch &);
 
-/// The shapes of a flow and of the Gautschi step are unrolled, and those of Adams at the orders that auto takes.
+/// The shapes of a flow and of the Gautschi step are unrolled, and those of Adams at the orders
+/// that auto takes.
 template <Arithmetic arithmetic> Kernel kernel_for(int rows, int columns) {
   constexpr bool is_transport = arithmetic == Arithmetic::complex_weights;
   constexpr int step_rows = is_transport ? 1 : 2;
@@ -269,6 +273,7 @@ std::unique_ptr<OperatorMatrix> diagonal_transport_matrix(const Modes &modes,
 }
 
 std::unique_ptr<OperatorMatrix> diagonal_symbol_matrix(const Modes &modes,
+                                                       const Communicator &ranks,
                                                        std::span<const Multiplier> operators,
                                                        int rows, int columns,
                                                        const SymbolFunctions &functions) {
@@ -285,6 +290,10 @@ std::unique_ptr<OperatorMatrix> diagonal_symbol_matrix(const Modes &modes,
         for (int d = 0; d < 3; ++d) {
           seen.k[d] += monomial.orders[d] % 2 + (d == 0 ? monomial.hilberts : 0);
           seen.squares[d] += monomial.orders[d] > 1 ? 1 : 0;
+          for (const Multiplier::Function &function : monomial.functions) {
+            seen.k[d] += function.symmetry > Multiplier::Function::Symmetry::mirror ? 1 : 0;
+            seen.squares[d] += function.symmetry > Multiplier::Function::Symmetry::radial ? 1 : 0;
+          }
         }
   const auto key = [&](std::size_t row) {
     const Wavevector wave = wave_of(modes, row, 0);
@@ -295,15 +304,33 @@ std::unique_ptr<OperatorMatrix> diagonal_symbol_matrix(const Modes &modes,
     }
     return parts;
   };
-  return std::make_unique<DiagonalMatrix>(modes, rows, columns, is_real ? 1 : 2, 2, key,
-                                          [&](std::size_t row, std::size_t mode, double *numbers) {
-                                            thread_local std::vector<std::complex<double>> symbols;
-                                            const Wavevector wave = wave_of(modes, row, mode);
-                                            symbols.clear();
-                                            for (const Multiplier &multiplier : operators)
-                                              symbols.push_back(multiplier(wave));
-                                            functions(symbols, as_entries(numbers, rows * columns));
-                                          });
+  std::mutex turn;
+  std::pair<double, const Multiplier *> undefined{HUGE_VAL, nullptr}; // for the least |k|
+  auto matrix = std::make_unique<DiagonalMatrix>(
+      modes, rows, columns, is_real ? 1 : 2, 2, key,
+      [&](std::size_t row, std::size_t mode, double *numbers) {
+        thread_local std::vector<std::complex<double>> symbols;
+        const Wavevector wave = wave_of(modes, row, mode);
+        symbols.clear();
+        for (const Multiplier &multiplier : operators) {
+          const std::complex<double> symbol = symbols.emplace_back(multiplier(wave));
+          if (std::isfinite(symbol.real() + symbol.imag()))
+            continue;
+          symbols.back() = 0;
+          const std::lock_guard lock(turn);
+          undefined =
+              std::min(undefined, {std::sqrt(wave.squares[0] + wave.squares[1] + wave.squares[2]),
+                                   &multiplier});
+        }
+        functions(symbols, as_entries(numbers, rows * columns));
+      });
+  const double least = -ranks.max(-undefined.first);
+  if (least < HUGE_VAL)
+    throw InputError(
+        fmt::format("the symbol {} has no finite value for |k| = {:.6g}, which the grid holds",
+                    (undefined.second != nullptr ? *undefined.second : operators[0]).text(), least),
+        "extend its table, or write it so that it has a value there and does not overflow");
+  return matrix;
 }
 
 } // namespace trigwave

@@ -17,6 +17,7 @@ std::unique_ptr<OperatorMatrix> diagonal_transport_matrix(const Modes &modes,
                                                           const TransportFunctions &functions);
 
 std::unique_ptr<OperatorMatrix> diagonal_symbol_matrix(const Modes &modes,
+                                                       const Communicator &ranks,
                                                        std::span<const Multiplier> operators,
                                                        int rows, int columns,
                                                        const SymbolFunctions &functions);

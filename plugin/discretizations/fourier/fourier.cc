@@ -176,7 +176,7 @@ public:
   std::unique_ptr<OperatorMatrix> symbol_matrix(std::span<const Multiplier> operators, int rows,
                                                 int columns,
                                                 const SymbolFunctions &functions) const override {
-    return diagonal_symbol_matrix(modes, operators, rows, columns, functions);
+    return diagonal_symbol_matrix(modes, points.communicator, operators, rows, columns, functions);
   }
 
   Block stored_block() const override {

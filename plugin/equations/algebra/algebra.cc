@@ -229,8 +229,26 @@ ex from_rule(std::string_view rule, const ex &a, const ex &b) {
   return from_formula(parse_expression(rule), meaning).re;
 }
 
+ex tabulated(const std::string &name) {
+  static std::map<std::string, GiNaC::realsymbol> symbols;
+  return symbols.try_emplace(name, name).first->second;
+}
+
+bool is_tabulated(const ex &symbol) { return is_a<GiNaC::realsymbol>(symbol); }
+
 ex derivative(const ex &expression, const ex &symbol) {
-  return expression.diff(ex_to<GiNaC::symbol>(symbol));
+  ex sum = expression.diff(ex_to<GiNaC::symbol>(symbol));
+  const std::string direction = ex_to<GiNaC::symbol>(symbol).get_name();
+  if (direction != "x" && direction != "y" && direction != "z")
+    return sum;
+  for (const ex &table : symbols_in(expression)) {
+    if (!is_tabulated(table))
+      continue;
+    auto [stem, letters] = split_subscript(ex_to<GiNaC::symbol>(table).get_name());
+    letters.insert(std::ranges::upper_bound(letters, direction[0]), direction[0]);
+    sum += expression.diff(ex_to<GiNaC::symbol>(table)) * tabulated(stem + "_" + letters);
+  }
+  return sum;
 }
 
 bool cancels(const ex &expression) { return expanded_if_small(expression).is_zero(); }

@@ -87,6 +87,10 @@ GiNaC::exvector terms_of(const ex &sum);
 GiNaC::exvector factors_of(const ex &product);
 GiNaC::exset symbols_in(const ex &expression);
 
+/// The symbol for a table or a derivative of one. derivative() knows that it varies in space.
+ex tabulated(const std::string &name);
+bool is_tabulated(const ex &symbol);
+
 ex derivative(const ex &expression, const ex &symbol);
 
 /// Σ coefficients[s] s + rest.

@@ -38,6 +38,7 @@ public:
         require(std::abs(to_number(potential.weights[k] * factor / potential.weights[j]) - 1) <
                     1e-11,
                 k);
+    halve_interactions();
   }
 
   TypedInvariant energy() const {
@@ -61,7 +62,7 @@ public:
     for (std::size_t k = 0; k < fields.size(); ++k) {
       const ex slope = symbols.symbol({symbols.field(k), 0, along(direction)});
       const Multiplier shift = divided(Multiplier::derivative(direction), structure[k]);
-      if (slopes[k].slope.has(place))
+      if (knows_place(slopes[k].slope, place))
         return std::nullopt;
       const ex weight = potential.weights[k];
       const ex moved = symbols.symbol(FieldOperand{partner[k], equations[k].leading});
@@ -85,6 +86,54 @@ private:
   void require(bool holds, std::size_t k) const {
     if (!holds)
       throw Misfit("none is known for an equation like that of " + fields[k].typed_name);
+  }
+
+  bool knows_place(const ex &slope, const ex &place) const {
+    GiNaC::exvector parts = symbols.arguments_behind(slope);
+    parts.push_back(slope);
+    return std::ranges::any_of(parts, [&](const ex &part) {
+      return part.has(place) || std::ranges::any_of(symbols_in(part), [&](const ex &symbol) {
+               const auto *result = symbols.result_of(symbol);
+               return is_tabulated(symbol) ||
+                      (result != nullptr && result->source->arguments.empty());
+             });
+    });
+  }
+
+  /// The potential has been found as if each W = Kρ were given. If it holds W as cρW, and K is
+  /// symmetric, then half of that is the energy of ρ in its own field.
+  void halve_interactions() {
+    const ScatteredPoints points(symbols, domain);
+    GiNaC::exmap at_rest;
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      at_rest[symbols.field(k)] = 0;
+    const auto without = [](const ex &sum, const GiNaC::exmap &zeros) {
+      return sum.subs(zeros, GiNaC::subs_options::no_pattern);
+    };
+    const ex whole = potential.in_closed_form + potential.by_quadrature;
+    for (const ex &field : symbols_in(whole)) {
+      const auto *result = symbols.result_of(field);
+      if (result == nullptr ||
+          std::ranges::none_of(symbols.arguments_behind(field),
+                               [&](auto &part) { return symbols.dependence_of(part).on_fields(); }))
+        continue;
+      const auto &[name, stage, arguments] = *result->source;
+      const Multiplier kernel = Multiplier(result->in_space) / stage.inverted;
+      const auto dependence = symbols.dependence_of(arguments[0]);
+      std::optional<ex> factor;
+      stays_finite([&, &density = arguments[0]] {
+        const ex charge = density - without(density, at_rest), slope = derivative(whole, field);
+        if (const auto ratio = points.ratio(slope, charge);
+            ratio && points.agree(*ratio * charge, slope))
+          factor = ratio;
+      });
+      if (!factor || arguments.size() > 1 || dependence.on_derivatives || dependence.on_results ||
+          !(ratio_of(adjoint(kernel), kernel, dimension) > 0))
+        throw Misfit("none is known for a force that holds " + name + " in this way");
+      potential.by_quadrature = without(potential.by_quadrature, {{field, 0}});
+      potential.in_closed_form =
+          without(potential.in_closed_form, {{field, 0}}) + *factor * arguments[0] * field / 2;
+    }
   }
 
   void drop_driving(SortedEquation &equation) const {

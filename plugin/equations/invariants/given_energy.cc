@@ -1,6 +1,7 @@
 // Reads the parameter "Energy density".
 #include "equations/invariants/typed_invariants.h"
 
+#include "formulas/vectors.h"
 #include "text/spelling.h"
 
 #include <fmt/format.h>
@@ -52,7 +53,7 @@ void check_derivative(const ex &symbol, const TypedSymbols &symbols, const Domai
 
 TypedInvariant read_energy(const std::string &text, const TypedSymbols &symbols,
                            const Domain &domain, bool has_media) {
-  const Expression formula = parse_expression(text);
+  const Expression formula = with_scalar_products(parse_expression(text), symbols.fields.dimension);
   symbols.fields.check(formula);
   ex density;
   try {

@@ -133,6 +133,9 @@ bool only_turns_phases(const Equations &equations, const TypedSymbols &symbols,
     for (const auto &[multiplier, value] : equations[k].terms) {
       if (symbols.dependence_of(value).on_derivatives)
         return false;
+      for (const ex &argument : symbols.arguments_behind(value))
+        if (symbols.dependence_of(unturned.emplace_back(argument)).on_derivatives)
+          return false;
       if (fields[k].is_wave)
         unturned.push_back(value);
     }

@@ -3,6 +3,7 @@
 
 #include "equations/algebra/antiderivative.h"
 
+#include <algorithm>
 #include <random>
 
 namespace trigwave {
@@ -157,7 +158,13 @@ TypedInvariant no_energy(const std::string &reason) {
 ex without_driving(const ex &force, const TypedSymbols &symbols) {
   const auto drives = [&](const ex &term) {
     const auto dependence = symbols.dependence_of(term);
-    return dependence.on_velocities || (dependence.on_time && !dependence.on_fields());
+    GiNaC::exvector parts = symbols.arguments_behind(term);
+    parts.push_back(term);
+    return dependence.on_velocities ||
+           (dependence.on_time && std::ranges::none_of(parts, [&](const ex &part) {
+              const auto own = symbols.dependence_of(part);
+              return own.on_waves || own.on_transports || own.on_derivatives;
+            }));
   };
   ex result;
   for (const ex &term : terms_of(force))

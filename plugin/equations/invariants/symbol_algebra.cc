@@ -23,15 +23,12 @@ template <typename Change> Multiplier changed(const Multiplier::Polynomial &term
 } // namespace
 
 Multiplier adjoint(const Multiplier &multiplier) {
-  const auto reflected = [](const Monomial &m) {
-    return ((m.orders[0] + m.orders[1] + m.orders[2] + m.hilberts) % 2 == 0 ? 1 : -1) *
-           Multiplier(m);
-  };
+  const auto reflected = [](const Monomial &m) { return (m.is_odd() ? -1 : 1) * Multiplier(m); };
   return changed(multiplier.numerator(), reflected) / changed(multiplier.denominator(), reflected);
 }
 
 Multiplier divided(const Multiplier &a, const Multiplier &b) {
-  if (b.numerator().size() != 1)
+  if (b.numerator().size() != 1 || !b.numerator().begin()->first.functions.empty())
     return a / b;
   const auto [divisor, factor] = *b.numerator().begin();
   bool divides = true;

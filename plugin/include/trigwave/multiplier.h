@@ -3,9 +3,11 @@
 
 #include <array>
 #include <complex>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace trigwave {
 
@@ -18,18 +20,40 @@ struct Wavevector {
   }
 };
 
-/// A quotient of two polynomials in ∂x, ∂y, ∂z, powers of −Δ and the Hilbert transform, with real
-/// coefficients. Where the denominator's symbol is zero, so is the quotient's.
+/// A quotient of two polynomials in ∂x, ∂y, ∂z, powers of −Δ, the Hilbert transform and operators
+/// with any other symbol, with real coefficients. Where the denominator's symbol is zero, so is the
+/// quotient's.
 class Multiplier {
 public:
+  /// A real function of the wavevector, known by its name. It is the symbol, or if it is odd, i
+  /// times it is: so the operator keeps real fields real.
+  struct Function {
+    /// It depends on |k| alone; on no component's sign; on that of k as a whole not; or it is odd.
+    enum class Symmetry { radial, mirror, even, odd };
+
+    std::string name;
+    Symmetry symmetry = Symmetry::even;
+    std::function<double(const std::array<double, 3> &k)> value; ///< called from several threads
+
+    auto operator<=>(const Function &other) const { return name <=> other.name; }
+    bool operator==(const Function &other) const { return name == other.name; }
+  };
+
   struct Monomial {
     std::array<int, 3> orders{}; ///< of ∂x, ∂y and ∂z
     double power = 0;            ///< of −Δ; not negative
     int hilberts = 0;
+    std::vector<Function> functions{}; ///< sorted
 
     // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the implied comparison with 0
     auto operator<=>(const Monomial &) const = default;
     Monomial operator*(const Monomial &other) const;
+
+    /// Whether it is a product of derivatives.
+    bool is_local() const;
+
+    /// Whether its symbol changes sign with k.
+    bool is_odd() const;
   };
 
   /// The coefficients that are not zero.
@@ -63,7 +87,7 @@ public:
   bool is_zero() const { return top.empty(); }
   std::optional<double> constant() const;
 
-  /// What it does to a harmonic function: the numerator keeps its constant alone.
+  /// What it does to a harmonic function: the numerator keeps its value at k = 0 alone.
   Multiplier at_rest() const;
 
   /// Whether it commutes with the reflection of each direction, and so maps sines to sines.

@@ -27,7 +27,8 @@ struct Pattern {
     text,
     formulas,
     path, ///< an input file, relative to the file that names it
-    paths
+    paths,
+    named_paths ///< as in a = first.csv; b = second.h5
   };
 
   Kind kind = Kind::text;

@@ -89,6 +89,7 @@ struct Snapshot {
   Vectors unknowns; ///< this rank's point values
   std::vector<double> invariants;
   std::optional<double> error;
+  Vectors defined{}; ///< the names that typed equations define without a time derivative
 };
 
 /// The final fields of a run.

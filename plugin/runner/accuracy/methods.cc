@@ -17,8 +17,8 @@ constexpr double steps_for_probes = 200;
 class Planner {
 public:
   Planner(const Case &described, Simulation &at_start, double at_first, double at_last)
-      : the_case(described), start(at_start), system(start.system()), first_share(at_first), share(at_last),
-        duration(the_case.end_time - the_case.start_time) {}
+      : the_case(described), start(at_start), system(start.system()), first_share(at_first),
+        share(at_last), duration(the_case.end_time - the_case.start_time) {}
 
   /// A pilot stops once the method would take more than `most_work`.
   Method plan(const Numerics &numerics, const Integrator &integrator, double most_work) const {
@@ -26,13 +26,14 @@ public:
     const bool follows_probes = the_case.measure->has_probes();
     Method method{numerics, first_share};
     method.skips_periods = integrator.may_skip_periods(system) && !follows_probes;
-    method.longest_step = std::min({duration * cost.evaluations / the_case.term_features().steps,
-                                    the_case.output->probes.empty() ? HUGE_VAL
-                                                                    : duration / steps_for_probes,
-                                    longest_resolving_step(integrator, system)});
+    method.longest_step =
+        std::min({duration * cost.evaluations / the_case.term_features().steps,
+                  the_case.output->probes.empty() ? HUGE_VAL : duration / steps_for_probes,
+                  longest_resolving_step(integrator, system)});
     // Two runs would agree on a stretch between jumps that both take in one step.
     double last = the_case.start_time;
-    for (std::size_t i = 0; i <= numerics.jumps.size() && cost.start == 0 && !numerics.jumps.empty(); ++i) {
+    for (std::size_t i = 0;
+         i <= numerics.jumps.size() && cost.start == 0 && !numerics.jumps.empty(); ++i) {
       const double next = i < numerics.jumps.size() ? numerics.jumps[i] : the_case.end_time;
       if (const double stretch = next - std::exchange(last, next); stretch > duration / 100)
         method.longest_step = std::min(method.longest_step, stretch / 4);
@@ -44,8 +45,9 @@ public:
     const bool has_pilot = method.skips_periods && cost.start == 0;
     const double rate = !method.skips_periods ? solution_rate()
                         : has_pilot           ? rate_of_terms()
-                                              : std::max(1 / integrator.step_limit(system), rate_of_terms());
-    const double longest = std::min({method.longest_step, longest_stable_step(integrator, system), duration});
+                                    : std::max(1 / integrator.step_limit(system), rate_of_terms());
+    const double longest =
+        std::min({method.longest_step, longest_stable_step(integrator, system), duration});
     const auto take = [&](double step) {
       method.numerics.step_size = std::min(step, longest);
       return method.numerics.step_size = the_case.schedule(method.numerics).step_size();
@@ -55,7 +57,8 @@ public:
     double accurate = has_error ? accurate_step(rate, integrator.order(), cost.reach) : HUGE_VAL;
     for (int pilots = has_pilot && has_error ? 24 : 0;; --pilots) {
       const double step = take(accurate);
-      const double steps = std::max(duration / step, static_cast<double>(the_case.schedule(method.numerics).steps()));
+      const double steps = std::max(
+          duration / step, static_cast<double>(the_case.schedule(method.numerics).steps()));
       method.work = (steps + cost.start) * work_of_step(integrator, system, step);
       if (pilots == 0 || method.work > most_work)
         break;
@@ -65,13 +68,16 @@ public:
       pilots = factor > 0.4 ? 1 : pilots;
       accurate = std::min(accurate, step * std::max(factor, 0.125));
     }
-    const double step = take(accurate * std::pow(cost.start > 0 ? 1 : first_share / share, 1.3 / order));
+    const double step =
+        take(accurate * std::pow(cost.start > 0 ? 1 : first_share / share, 1.3 / order));
     method.error = std::max(share * std::pow(step / accurate, order), share / 100);
     return method;
   }
 
 private:
-  double rate_of_terms() const { return std::max(the_case.term_features().steps / 2, 4.0) / duration; }
+  double rate_of_terms() const {
+    return std::max(the_case.term_features().steps / 2, 4.0) / duration;
+  }
   double solution_rate() const { return std::max(system.solution_rate(), rate_of_terms()); }
 
   double accurate_step(double rate, int order, double reach) const {
@@ -86,7 +92,8 @@ private:
 
 } // namespace
 
-std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share, double share, bool takes_pilots) {
+std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share,
+                                 double share, bool takes_pilots) {
   const System &system = start.system();
   const Planner planner(the_case, start, first_share, share);
   std::vector<Method> methods;
@@ -97,14 +104,15 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
     numerics.integrator = scheme.name;
     numerics.settings.insert(scheme.settings.begin(), scheme.settings.end());
     const std::unique_ptr<Integrator> integrator = the_case.make_integrator(numerics);
-    if (!the_case.integrator_name && (integrator->objection(system) ||
-                                      (scheme.only_if_exact && !is_exact(the_case, *integrator, system))))
+    if (!the_case.integrator_name &&
+        (integrator->objection(system) ||
+         (scheme.only_if_exact && !is_exact(the_case, *integrator, system))))
       continue;
     if (the_case.step_size) {
       numerics.step_size = *the_case.step_size;
       const double limit = integrator->step_limit(system);
-      if (methods.empty() || (safe_share_of_limit * highest_limit < numerics.step_size &&
-                              limit > highest_limit)) {
+      if (methods.empty() ||
+          (safe_share_of_limit * highest_limit < numerics.step_size && limit > highest_limit)) {
         methods = {{numerics, first_share,
                     static_cast<double>(the_case.schedule(numerics).steps()) *
                         work_of_step(*integrator, system, numerics.step_size)}};
@@ -114,7 +122,6 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
     }
     numerics.jumps = the_case.term_features().jumps;
     const Method method = planner.plan(numerics, *integrator, takes_pilots ? least_work : 0);
-    if (std::getenv("TRACE")) std::fprintf(stderr, "   M %s %d step %.3g work %.1e\n", scheme.name.c_str(), integrator->order(), method.numerics.step_size, method.work); // TRACE
     least_work = std::min(least_work, method.work);
     if (!method.skips_periods)
       methods.push_back(method);
@@ -124,9 +131,10 @@ std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double
   if (skipping)
     methods.insert(methods.begin(), *skipping);
   if (methods.empty())
-    the_case.parameters.refuse("Time stepping/Name",
-                               "the integrators whose settings are given cannot take these equations",
-                               "remove those settings, or name an integrator");
+    the_case.parameters.refuse(
+        "Time stepping/Name",
+        "the integrators whose settings are given cannot take these equations",
+        "remove those settings, or name an integrator");
   std::ranges::stable_sort(methods, {}, &Method::work);
   return methods;
 }
@@ -148,8 +156,8 @@ double work_of_step(const Integrator &integrator, const System &system, double s
     const double turn = step * std::max({system.largest_frequency(), system.largest_dissipation(),
                                          system.largest_transport_frequency()});
     const double products = flows > 0 ? turn + shortest_polynomial * flows : evaluations;
-    work += products * ((space.takes_any_domain() ? 2 : 0.3) +
-                        (flows > 0 ? of_pass * passes / flows : 0));
+    work += products *
+            ((space.takes_any_domain() ? 2 : 0.3) + (flows > 0 ? of_pass * passes / flows : 0));
   }
   return work * (overhead + static_cast<double>(space.grid().global_size())) *
          static_cast<double>(system.waves().size() + system.transports().size());

@@ -1,6 +1,7 @@
 #include "runner/case/case.h"
 
 #include "equations/manufactured_solution.h"
+#include "initial_data/coefficients.h"
 #include "initial_data/formulas.h"
 #include "output/vtu.h"
 #include "parameters/mistakes.h"
@@ -74,8 +75,10 @@ double default_interval(const Case &the_case) {
 
 } // namespace
 
+// Tables are read into a copy of the parameters, which the caller may use for another domain.
 Case::Case(const Parameters &root)
-    : parameters(root), problem_name(root.text("Problem/Name")),
+    : parameters(root.text(ParameterTree::coefficients).empty() ? root : root.tree().clone()),
+      problem_name(root.text("Problem/Name")),
       discretizations(repertoire::choices(root, "Discretization")),
       seed(root.integer("Initial data/Seed")),
       estimate_error(root.flag("Accuracy/Estimate error")) {
@@ -93,22 +96,24 @@ Case::Case(const Parameters &root)
       root.refuse("Modes/Near", "no modes are asked for", "set their Count too");
   });
   std::optional<DomainReader> reader;
-  if (mistakes.passes([&] { domain = reader.emplace(root).shape(); })) {
+  if (mistakes.passes([&] {
+        domain = reader.emplace(parameters).shape();
+        notes = read_coefficients(parameters, domain);
+      })) {
     const bool has_problem = mistakes.passes([&] { read_problem(*reader); });
     if (has_problem || !domain.region)
       mistakes.passes([&] { read_grid(); });
     if (has_problem) {
       mistakes.passes([&] { read_data(); });
       mistakes.passes([&] {
-        output = std::make_unique<OutputSettings>(root, *problem, domain);
+        output = std::make_unique<OutputSettings>(parameters, *problem, domain);
         measure = std::make_unique<Measure>(root, *problem, domain, *output);
       });
       if (!root.text("Accuracy/Exact solution").empty())
         mistakes.passes([&] {
-          typed_solution = read_formulas(root, "Accuracy/Exact solution", *context,
-                                         measure && measure->needs_velocities()
-                                             ? FormulasFor::both
-                                             : FormulasFor::solution);
+          typed_solution = read_formulas(
+              parameters, "Accuracy/Exact solution", *context,
+              measure && measure->needs_velocities() ? FormulasFor::both : FormulasFor::solution);
         });
     }
   }
@@ -277,6 +282,7 @@ void Case::read_problem(const DomainReader &reader) {
   if (needs_sides())
     require_fitting_discretization();
   form = form_of(*problem, dimension());
+  std::ranges::copy(form.notes, std::back_inserter(notes));
   context = std::make_unique<InitialDataContext>(
       InitialDataContext{*problem, problem_name, domain, start_time});
 }
@@ -411,9 +417,11 @@ double Case::memory_needed(const Numerics &numerics) const {
   const bool has_profiles = std::ranges::any_of(domain, [](const Extent &extent) {
     return extent.absorbing_width > 0 || extent.boundary == Boundary::dirichlet;
   });
-  const double doubles = 2 * unknowns + (has_profiles ? 4 : 2) * fields + form.derivatives.size() +
-                         form.profiles.count + make_discretization(numerics)->doubles_per_point() +
-                         fields * (numerics.integrator.empty() ? 12 : make_integrator(numerics)->vectors_per_field());
+  const double doubles =
+      2 * unknowns + (has_profiles ? 4 : 2) * fields + form.derivatives.size() +
+      form.profiles.count + 6.0 * static_cast<double>(form.intermediate_results()) +
+      make_discretization(numerics)->doubles_per_point() +
+      fields * (numerics.integrator.empty() ? 12 : make_integrator(numerics)->vectors_per_field());
   return sizeof(double) * (doubles * total(numerics.points) +
                            (signal_to_noise ? unknowns * total(numerics.noise_points) : 0)) +
          output->quantities.arrays_needed() * sizeof(double) * total(numerics.points) +

@@ -81,13 +81,13 @@ void declare_times(Parameters &time) {
 }
 
 void declare_accuracy(Parameters accuracy) {
-  accuracy.declare(
-      "Tolerance", "auto", Pattern::number().above(0).or_word("auto"),
-      "The error that the values on auto are chosen to meet on every snapshot. With neither tolerance "
-      "given it is 1e-6, held between 1e-10 and 1e-6 times the solution's size.");
-  accuracy.declare(
-      "Relative tolerance", "none", Pattern::number().above(0).or_word("none"),
-      "The same as a share of the solution's largest size on any snapshot. With both tolerances given, the larger counts.");
+  accuracy.declare("Tolerance", "auto", Pattern::number().above(0).or_word("auto"),
+                   "The error that the values on auto are chosen to meet on every snapshot. With "
+                   "neither tolerance "
+                   "given it is 1e-6, held between 1e-10 and 1e-6 times the solution's size.");
+  accuracy.declare("Relative tolerance", "none", Pattern::number().above(0).or_word("none"),
+                   "The same as a share of the solution's largest size on any snapshot. With both "
+                   "tolerances given, the larger counts.");
   accuracy.declare("Norm", "maximum", Pattern::text(),
                    "Of errors and sizes. The maximum norm is the sum, over the fields, of the "
                    "largest error at the grid points. Others are L2, H1, H2, Hs for any s as in "
@@ -126,6 +126,9 @@ void declare_all_parameters(Parameters &root) {
   root.declare("Plugins", "", Pattern::paths(), "Shared libraries with more plugins.");
   root.declare("Constants", "", Pattern::formulas(),
                "Named numbers that every value in the file may use, such as L = 40; v = 0.2.");
+  root.declare(ParameterTree::coefficients, "", {Pattern::Kind::named_paths, {}},
+               "Functions from files, which stand wherever a formula in x may, such as "
+               "c = speed.csv; rho = model.h5. Each is the column or variable of its name.");
   declare_plugins<Problem>(root, "Problem", "Coupled Klein-Gordon", "The equations.",
                            [](Parameters &) {});
   declare_plugins<InitialData>(root, "Initial data", "Solitons", "Where the run starts.",

@@ -53,6 +53,20 @@ void require_finite(const Case &the_case, const Grid &grid, const Vectors &unkno
   }
 }
 
+void require_uniform(const Case &the_case, const Grid &grid, std::size_t unknown,
+                     const Vector &values) {
+  std::array extremes{-HUGE_VAL, -HUGE_VAL};
+  for (const double value : values)
+    extremes = {std::max(extremes[0], value), std::max(extremes[1], -value)};
+  grid.communicator.max(extremes);
+  if (extremes[0] + extremes[1] > 1e-10 * std::abs(extremes[0]))
+    the_case.parameters.refuse(
+        defining_parameter(the_case, "Initial data"),
+        fmt::format("{} varies in space, but by its equation it is one number",
+                    the_case.problem->unknown_names()[unknown]),
+        "give it one value, or add 0*x to its equation to make it a field");
+}
+
 Vectors zero_unknowns(const Case &the_case, const Grid &grid) {
   Vectors unknowns(the_case.problem->unknown_names().size());
   for (Vector &values : unknowns)
@@ -79,6 +93,9 @@ Vectors finite_values(const Case &the_case, const Grid &grid) {
       std::ranges::replace_if(
           values, [](double u) { return !std::isfinite(u); }, 0);
   require_finite(the_case, grid, unknowns, defining_parameter(the_case, "Initial data"));
+  for (std::size_t k = 0; k < unknowns.size(); ++k)
+    if (the_case.form.is_number(k))
+      require_uniform(the_case, grid, k, unknowns[k]);
   return unknowns;
 }
 
@@ -94,6 +111,8 @@ void require_finite_solution(const Case &the_case, const Grid &grid) {
 
 void require_finite_terms(const Case &the_case, const Grid &grid, std::span<const Vector> fields) {
   const Form &form = the_case.form;
+  if (form.is_nonlocal()) // what stands in for an integral may not fit; the first step tells
+    return;
   std::vector faults(thread_count(), std::vector(fields.size(), grid.local_size()));
   grid.for_each_batch(the_case.just_after_start(), [&](const Points &at) {
     const InputPointers u(fields.first(form.waves.size()), at);
@@ -126,6 +145,8 @@ void add_noise(const Case &the_case, const PointCounts &noise_points, const Grid
   Vectors fields = finite_values(the_case, drawn_on);
   fields.resize(the_case.problem->field_names().size());
   for (std::size_t k = 0; k < fields.size(); ++k) {
+    if (the_case.form.is_number(k))
+      continue;
     Vector &values = fields[k];
     double squares = 0;
     for (const double value : values)

@@ -89,8 +89,8 @@ bool Measure::is_default() const {
 // With the weight (1 + |k|²)^s, each whole order adds the same norm of the gradient.
 double Measure::squared_norm(const Grid &grid, const Vector &values, double order) const {
   if (is_whole_order(order)) {
-    double sum = order == 0 ? integral_of_square(grid, values)
-                            : squared_norm(grid, values, order - 1);
+    double sum =
+        order == 0 ? integral_of_square(grid, values) : squared_norm(grid, values, order - 1);
     for (int d = 0; d < grid.dimension() && order > 0; ++d)
       sum += squared_norm(grid, differentiate(grid, values, d), order - 1);
     return sum;
@@ -130,8 +130,7 @@ std::vector<double> Measure::quantities(const Grid &grid, const Snapshot &snapsh
   std::vector<double> values;
   if (quantity_names.empty())
     return values;
-  const Quantities::Values all =
-      all_quantities.measure(grid, snapshot.time, snapshot.unknowns, snapshot.invariants);
+  const Quantities::Values all = all_quantities.measure(grid, snapshot);
   const std::vector<std::string> &names = all_quantities.names();
   for (const std::string &name : quantity_names)
     values.push_back(all.invariants.contains(name)

@@ -99,6 +99,7 @@ std::optional<Resumption> find_resumption(const Case &the_case,
     if (record.first_format == 1)
       adopt_format_1(record);
     record.given.insert({{"Accuracy/Manufactured solution", ""},
+                         {"Coefficients", ""},
                          {"Accuracy/Norm", "maximum"},
                          {"Modes/Count", "0"},
                          {"Time stepping/Steps", "auto"},

@@ -1,5 +1,6 @@
 #include "runner/run/run_directory.h"
 
+#include "initial_data/coefficients.h"
 #include "output/checkpoint/checkpoint_file.h"
 #include "output/mode_files.h"
 #include "parameters/parameter_tree.h"
@@ -33,6 +34,8 @@ RunDirectory::RunDirectory(const Case &described, const std::filesystem::path &p
 std::vector<std::string> RunDirectory::file_names() const {
   std::vector<std::string> names = ResultFiles::names(*the_case.output);
   names.insert(names.end(), {checkpoint_names[0], checkpoint_names[1], summary_name});
+  for (const auto &table : the_case.parameters.tree().tables)
+    names.push_back(ParameterTree::stored_name(table.first));
   if (the_case.parameters.integer("Modes/Count") > 0)
     names.insert(names.end(), {modes_table_name, mode_shapes_name});
   return names;
@@ -81,6 +84,8 @@ void RunDirectory::open_for_writing(const std::string &parameters) {
     discard(report_name);
     for (const std::string &name : file_names())
       folder->claim(name);
+    for (const auto &[name, table] : the_case.parameters.tree().tables)
+      store_coefficient(name, *table, folder->claim(ParameterTree::stored_name(name)));
     const std::filesystem::path file = folder->claim_document("parameters.prm");
     write_file(file, parameters);
     folder->seal(file);

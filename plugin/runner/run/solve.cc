@@ -1,5 +1,6 @@
 #include "runner/run/solve.h"
 
+#include "initial_data/coefficients.h"
 #include "numerics/norms.h"
 #include "output/checkpoint/checkpoint_file.h"
 #include "output/mode_files.h"
@@ -47,7 +48,8 @@ std::string shortfall_of_extension(const ErrorEstimate &estimate, double toleran
 class Run {
 public:
   Run(const Parameters &given, const SolveOptions &the_options)
-      : options(the_options), path(options.output.value_or("")), the_case(given),
+      : options(the_options), path(options.output.value_or("")),
+        the_case(options.resume ? with_stored_coefficients(given, path) : given),
         resources(resources_for(options)), directory(the_case, path, options.communicator),
         progress(options.communicator, options.quiet) {
     if (!path.empty())
@@ -134,15 +136,16 @@ private:
       if (seconds.value_or(0) < 2 && silence.seconds() < 1)
         return;
       silence.lap();
-      progress.say(fmt::format(
-          "so far: {}, {}{}", the_case.in_words(best.numerics, " × "),
-          best.estimate ? fmt::format("with an error of about {:.1e}", best.estimate->largest.value_or(0))
-                        : "not yet checked",
-          seconds >= 2 ? fmt::format("; the tolerance needs about {} more", duration_in_words(*seconds))
-                       : ""));
+      progress.say(fmt::format("so far: {}, {}{}", the_case.in_words(best.numerics, " × "),
+                               best.estimate ? fmt::format("with an error of about {:.1e}",
+                                                           best.estimate->largest.value_or(0))
+                                             : "not yet checked",
+                               seconds >= 2 ? fmt::format("; the tolerance needs about {} more",
+                                                          duration_in_words(*seconds))
+                                            : ""));
     };
-    const bool is_complete =
-        run_trials([&](Trials &trials) { record.choice = choose_numerics(trials, first, observer); });
+    const bool is_complete = run_trials(
+        [&](Trials &trials) { record.choice = choose_numerics(trials, first, observer); });
     precedent = record.choice.precedent;
     const SharedTrial &run = record.choice.run;
     if (!run)
@@ -154,9 +157,8 @@ private:
     record.seconds.trials = std::max(0.0, record.seconds.trials - record.seconds.stepping);
     const auto own = static_cast<double>(run->record.clock.evaluations);
     record.other_evaluations += first.evaluations - own;
-    record.other_point_evaluations +=
-        first.evaluations * total(first.numerics().points) -
-        own * static_cast<double>(run->recording->grid.global_size());
+    record.other_point_evaluations += first.evaluations * total(first.numerics().points) -
+                                      own * static_cast<double>(run->recording->grid.global_size());
   }
 
   /// What an interrupted search has left is no earlier result, when that search goes on.
@@ -254,8 +256,8 @@ private:
       take_modes(*prepared->modes);
     if (!run && the_case.estimate_error && !record.choice.estimate &&
         !the_case.measure->has_quantities() && !the_case.measure->has_probes()) {
-      own_recording =
-          std::make_unique<Recording>(open_recordings(), "run", *simulation, *the_case.measure, false);
+      own_recording = std::make_unique<Recording>(open_recordings(), "run", *simulation,
+                                                  *the_case.measure, false);
       loop.recording = own_recording.get();
     }
     if (!numerics().integrator.empty())

@@ -42,11 +42,12 @@ std::optional<std::string> warning_about_ends(const Case &the_case, const Grid &
 
   std::vector<double> worst(values.size());
   for (std::size_t k = 0; k < values.size(); ++k)
-    visit_lines(ends, values[k], direction, [&](const double *line) {
-      const double jump = direction == 0 ? the_case.region().jump(k) : 0;
-      worst[k] = std::max(worst[k], (k >= fields ? velocity_scale : 1) *
-                                        misfit(axis, k >= fields, cell_over_gap, line, jump));
-    });
+    if (!the_case.form.is_number(k))
+      visit_lines(ends, values[k], direction, [&](const double *line) {
+        const double jump = direction == 0 ? the_case.region().jump(k) : 0;
+        worst[k] = std::max(worst[k], (k >= fields ? velocity_scale : 1) *
+                                          misfit(axis, k >= fields, cell_over_gap, line, jump));
+      });
   ends.communicator.max(worst);
   const auto culprit = std::ranges::max_element(worst);
   if (*culprit <= harmless)
@@ -122,7 +123,7 @@ std::optional<std::string> warning_about_moved_walls(const Case &the_case, const
     const Vectors later = values_at(the_case, source, walls, time);
     for (std::size_t k = 0; k < the_case.problem->field_names().size(); ++k)
       if (const double change = largest_change(walls, first[k], later[k]);
-          change > harmless &&
+          change > harmless && !the_case.form.is_number(k) &&
           change > 1e-9 * solution_size(values_at(the_case, source, grid, time),
                                         grid.communicator)) // beyond round-off
         return fmt::format(
@@ -147,14 +148,15 @@ std::optional<std::string> warning_about_layers(const Case &the_case, const Grid
       static_cast<std::size_t>(2.0 / 3 * axis.absorbing_width / axis.length() * last);
   std::array<double, 2> covered{};
   for (std::size_t k = 0; k < data.size(); ++k)
-    visit_lines(grid, data[k], direction, [&](const double *line) {
-      const auto activity = [&](std::size_t i, std::size_t end) {
-        return k < fields ? std::abs(line[i] - line[end]) : velocity_scale * std::abs(line[i]);
-      };
-      for (std::size_t i = 0; i <= depth; ++i)
-        covered = {std::max(covered[0], axis.absorbs[0] ? activity(i, 0) : 0),
-                   std::max(covered[1], axis.absorbs[1] ? activity(last - i, last) : 0)};
-    });
+    if (!the_case.form.is_number(k))
+      visit_lines(grid, data[k], direction, [&](const double *line) {
+        const auto activity = [&](std::size_t i, std::size_t end) {
+          return k < fields ? std::abs(line[i] - line[end]) : velocity_scale * std::abs(line[i]);
+        };
+        for (std::size_t i = 0; i <= depth; ++i)
+          covered = {std::max(covered[0], axis.absorbs[0] ? activity(i, 0) : 0),
+                     std::max(covered[1], axis.absorbs[1] ? activity(last - i, last) : 0)};
+      });
   grid.communicator.max(covered);
   const double most = std::max(covered[0], covered[1]);
   if (most <= 0.01 * size)
@@ -223,9 +225,8 @@ std::vector<std::string> warnings_about_data(const Case &the_case, const PointCo
       add(warning_about_layers(the_case, grid, data, d, velocity_scale, size));
   }
   if (the_case.region().has_condition(&Condition::is_wall))
-    add(warning_about_conditions(
-        the_case, communicator,
-        size > 0 ? harmless : the_case.tolerance.absolute.value_or(1e-6)));
+    add(warning_about_conditions(the_case, communicator,
+                                 size > 0 ? harmless : the_case.tolerance.absolute.value_or(1e-6)));
   for (std::size_t wave = 0; wave < data.size() - fields; ++wave)
     add(warning_about_velocity(the_case, grid, wave));
   return warnings;

@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace trigwave {
 namespace {
@@ -29,16 +30,28 @@ double mean_gradient_squared(const Grid &grid, const Vector &values) {
 } // namespace
 
 Observation::Observation(System &observed, Reader reader)
-    : system(observed), grid(system.discretization().grid()), read(std::move(reader)),
-      waves(system.waves().size()), field_count(waves + system.transports().size()),
-      invariants(system.problem().invariants()), harmonic_gradients(field_count) {
+    : system(observed), form(form_of(system.problem(), system.discretization().grid().dimension())),
+      grid(system.discretization().grid()), read(std::move(reader)), waves(system.waves().size()),
+      field_count(waves + system.transports().size()), invariants(system.problem().invariants()),
+      harmonic_gradients(field_count) {
   for (std::size_t k = 0; k < field_count; ++k)
     if (!grid.mesh && grid.communicator.any(!system.harmonic_part(k).empty()))
       harmonic_gradients[k] = mean_gradient_squared(grid, system.harmonic_part(k));
+  if (!form.observed)
+    return;
+  definitions.emplace(system.problem(), *form.observed, system.discretization());
+  for (std::size_t k = 0; k < field_count; ++k)
+    definitions->harmonic[k] = system.harmonic_part(k);
 }
 
 Snapshot Observation::snapshot(double time) {
   Snapshot result{time, stepped_values(time, field_count + waves)};
+  if (definitions) {
+    State state = system.make_state();
+    for (std::size_t k = 0; k < state.size(); ++k)
+      read(k, state[k]);
+    defined = definitions->results(time, state);
+  }
   for (std::size_t invariant = 0; invariant < invariants.size(); ++invariant) {
     double &value = result.invariants.emplace_back(std::numeric_limits<double>::quiet_NaN());
     try {
@@ -49,6 +62,8 @@ Snapshot Observation::snapshot(double time) {
     }
   }
   show(time, result.unknowns);
+  defined.resize(form.definitions.size());
+  result.defined = std::exchange(defined, {});
   return result;
 }
 
@@ -62,6 +77,8 @@ Vectors Observation::stepped_values(double time, std::size_t count) {
   Vectors unknowns;
   for (std::size_t k = 0; k < count; ++k) {
     unknowns.push_back(values_after(k, nullptr));
+    if (form.is_number(k))
+      continue;
     if (k < field_count && !system.harmonic_part(k).empty())
       add(unknowns[k], 1, system.harmonic_part(k));
     system.discretization().sides(k % field_count).add_motion(time, k >= field_count, unknowns[k]);
@@ -74,6 +91,10 @@ Vector Observation::values_after(std::size_t unknown,
   const Discretization &space = system.discretization().of_field(unknown % field_count);
   Vector &coefficients = system.borrow_work_vector(space.size());
   read(unknown, coefficients);
+  if (form.is_number(unknown)) {
+    const NumberCode &code = codes.try_emplace(unknown, space).first->second;
+    return Vector(grid.local_size(), operation == nullptr ? code.read(coefficients) : 0);
+  }
   if (operation != nullptr)
     (space.*operation)(coefficients);
   Vector values(grid.local_size());
@@ -147,6 +168,7 @@ double Observation::integrate(std::size_t invariant, double time, const Vectors 
   Vectors derivatives;
   for (const FieldOperand &operand : needs.derivatives)
     derivatives.push_back(values_of(operand));
+  derivatives.insert(derivatives.end(), defined.begin(), defined.end());
 
   const auto density = [&](const Points &at, double *result) {
     const InputPointers pointers(unknowns, at);

@@ -1,9 +1,8 @@
 // From the coefficients that an integrator steps to what people look at.
 #pragma once
 
+#include "core/evaluator.h"
 #include "output/snapshot.h"
-
-#include <trigwave/system.h>
 
 namespace trigwave {
 
@@ -32,6 +31,10 @@ private:
   void show(double time, Vectors &unknowns) const;
 
   System &system;
+  const Form form;
+  std::optional<Evaluator> definitions;
+  std::map<std::size_t, NumberCode> codes; ///< of the unknowns that are numbers
+  Vectors defined;                         ///< its results, while a snapshot is made
   const Grid &grid;
   Reader read;
   std::size_t waves, field_count;

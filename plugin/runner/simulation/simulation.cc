@@ -54,15 +54,18 @@ std::shared_ptr<const Discretization> set_up_space(const Case &the_case, const N
   const double work = total(numerics.points) * the_case.problem->field_names().size() *
                       (the_case.end_time - the_case.start_time) / numerics.step_size;
   const bool tunes =
-      may_tune && work > (the_case.dimension() == 1 || the_case.points ? worth_tuning : worth_tuning_once);
+      may_tune &&
+      work > (the_case.dimension() == 1 || the_case.points ? worth_tuning : worth_tuning_once);
 
-  std::string purpose = fmt::format("{} {} {} {}", numerics.discretization, the_case.to_text(numerics.points),
-                                    thread_count(), resources.communicator.size());
+  std::string purpose =
+      fmt::format("{} {} {} {}", numerics.discretization, the_case.to_text(numerics.points),
+                  thread_count(), resources.communicator.size());
   for (const auto &[path, value] : numerics.settings)
     purpose += path.starts_with("Discretization/") ? ", " + value : "";
   Case::SetUp &last = the_case.last_set_up;
-  if (last.purpose == purpose && (tuning.empty() ? last.is_tuned == tunes || last.space->coefficients_are_values()
-                                                 : last.space->tuning() == tuning))
+  if (last.purpose == purpose &&
+      (tuning.empty() ? last.is_tuned == tunes || last.space->coefficients_are_values()
+                      : last.space->tuning() == tuning))
     return last.space;
   last = {};
   require_memory(the_case, numerics, resources);
@@ -245,9 +248,10 @@ public:
   void start(FunctionRef<std::optional<double>()> better) {
     const State first = solution();
     const double last_step = clock.step_size;
-    const std::size_t changes = std::ranges::count_if(schedule.changes, [&](const StepChange &change) {
-      return change.time <= clock.time() + schedule.round_off();
-    });
+    const std::size_t changes =
+        std::ranges::count_if(schedule.changes, [&](const StepChange &change) {
+          return change.time <= clock.time() + schedule.round_off();
+        });
     for (;;) {
       state = first;
       start_integrator(divide_leg());
@@ -309,7 +313,7 @@ public:
     if (!quantities.may_stop() || !is_finite(layout.fields))
       return false;
     const Snapshot now = observation->snapshot(clock.time());
-    return quantities.says_stop(layout.grid, now.time, now.unknowns, now.invariants);
+    return quantities.says_stop(layout.grid, now);
   }
 
   bool is_finite(std::size_t fields) const {
@@ -408,8 +412,9 @@ double Simulation::pilot(const Numerics &method) {
     scheme->start(start);
     for (int step = 0; step < steps; ++step)
       scheme->step(start + step * method.step_size / steps);
-    fields[steps - 1] = Observation(implementation->system, std::bind_front(&Integrator::read, scheme.get()))
-                            .fields(start + method.step_size);
+    fields[steps - 1] =
+        Observation(implementation->system, std::bind_front(&Integrator::read, scheme.get()))
+            .fields(start + method.step_size);
   }
   take_missing_value();
   double gap = 0, size = 1e-300;
