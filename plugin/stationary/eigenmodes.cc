@@ -1,5 +1,6 @@
 #include "stationary/eigenmodes.h"
 
+#include "core/linear/linear_part.h"
 #include "numerics/normal_numbers.h"
 #include "platform/interruption.h"
 #include "stationary/resolvent.h"
@@ -29,6 +30,17 @@ public:
       roots.push_back(std::sqrt(weight));
       inverse_roots.push_back(weight > 0 ? 1 / roots.back() : 0);
     }
+    if (frame.space(0).coefficients_are_values() || !has_odd_derivative(frame.form))
+      return;
+    std::vector<Multiplier> derivatives;
+    for (int i = 0; i < 2 * frame.grid.dimension(); ++i)
+      derivatives.push_back(Multiplier::derivative(i / 2, 1 + i % 2));
+    without_nyquist =
+        frame.space(0).symbol_matrix(derivatives, 1, 1, [](auto symbols, auto entries) {
+          entries[0] = 1;
+          for (std::size_t i = 0; i < symbols.size(); i += 2)
+            entries[0] *= symbols[i] == 0.0 && symbols[i + 1] != 0.0 ? 0 : 1;
+        });
   }
 
   /// If the band shows a value as often as it can, there may be more copies.
@@ -97,6 +109,15 @@ private:
   Vector resolve(Resolvent &resolvent, const Vector &x, double tolerance) {
     auto [image, left] = resolvent.solve(admissible(scaled(x, inverse_roots)), tolerance);
     worst_solve = std::max(worst_solve, left);
+    Vector coefficients(without_nyquist ? frame.space(0).size() : 0);
+    for (std::size_t k = 0; without_nyquist && k < frame.parts * (resolvent.is_complex ? 2 : 1);
+         ++k) {
+      Vector values = frame.part_of(image, k);
+      frame.space(0).to_coefficients(values, coefficients);
+      without_nyquist->apply(std::array{coefficients.data()}, std::array{coefficients.data()});
+      frame.space(0).to_values(coefficients, values, coefficients);
+      std::ranges::copy(values, image.begin() + k * frame.points);
+    }
     return scaled(std::move(image), roots);
   }
 
@@ -248,6 +269,7 @@ private:
   const double rate;
   ModeRequest &request;
   Vector roots, inverse_roots; ///< of the weights: with them A is symmetric where the equations are
+  std::unique_ptr<OperatorMatrix> without_nyquist; ///< which an odd derivative takes for a constant
   double worst_solve = 0;
 };
 

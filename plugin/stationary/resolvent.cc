@@ -85,6 +85,7 @@ std::function<Vector(const Vector &)> symbol_inverse(RestFrame &frame, const Vec
     Vector result(x.size()), values(frame.points);
     for (std::size_t k = 0; k < n; ++k) {
       space.to_values(coefficients[k], values, coefficients[k]);
+      frame.level_number(k % parts, values);
       std::ranges::copy(values, result.begin() + k * frame.points);
     }
     return result;

@@ -137,6 +137,7 @@ void RestFrame::apply(const Entry &entry, const Vector &in, Vector &out) {
 void RestFrame::load(const Vector &x, bool is_change, State &state) {
   for (std::size_t k = 0; k < parts; ++k) {
     std::copy_n(x.begin() + k * points, points, values.begin());
+    level_number(k, values);
     space(k).to_coefficients(values, state[k]);
     if (unit_of(k) != 1)
       assign(state[k], unit, state[k]);
@@ -336,8 +337,11 @@ Vector RestFrame::pack(const Vectors &unknowns) const {
 Vectors RestFrame::unpack(const Vector &x) {
   load(x, false, loaded);
   Vectors unknowns(loaded.size(), values);
-  for (std::size_t k = 0; k < loaded.size(); ++k)
+  for (std::size_t k = 0; k < loaded.size(); ++k) {
     space(k).to_values(loaded[k], unknowns[k], scratch);
+    if (form.is_number(k))
+      unknowns[k].assign(points, level_number(k, unknowns[k]));
+  }
   return unknowns;
 }
 
@@ -355,11 +359,23 @@ Vector RestFrame::admissible(Vector x) const {
   Vector coefficients(scratch.size());
   for (std::size_t k = 0; k < parts; ++k) {
     Vector own = part_of(x, k);
+    level_number(k, own);
     space(k).to_coefficients(own, coefficients);
     space(k).to_values(coefficients, own, coefficients);
     std::ranges::copy(own, x.begin() + k * points);
   }
   return x;
+}
+
+double RestFrame::level_number(std::size_t part, Vector &part_values) const {
+  if (!form.is_number(part))
+    return 0;
+  Vector is_free(points, 1), coefficients(scratch.size());
+  space(part).to_coefficients(is_free, coefficients);
+  space(part).to_values(coefficients, is_free, coefficients);
+  const double number = inner_product(part_values, is_free) / inner_product(is_free, is_free);
+  assign(part_values, number, is_free);
+  return number;
 }
 
 Vector RestFrame::times_i(const Vector &x) const {

@@ -72,6 +72,10 @@ public:
   /// With zero on the walls, and constrained nodes that follow the others.
   Vector admissible(Vector x) const;
 
+  /// If the part is a number, gives all its values that walls leave free their mean, and returns
+  /// that.
+  double level_number(std::size_t part, Vector &part_values) const;
+
   /// The complex parts times i, and the others zero; and the derivative along a direction.
   Vector times_i(const Vector &x) const;
   Vector slope(const Vector &x, int direction) const;

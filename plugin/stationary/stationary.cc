@@ -20,6 +20,22 @@
 namespace trigwave {
 namespace {
 
+/// Whether a formula takes a derivative of an unknown, as in u_x or laplace(x*u).
+bool differentiates(const Expression &node, const std::vector<std::string> &unknowns,
+                    bool is_within = false) {
+  const auto is_unknown = [&](const std::string &name) {
+    return !parts_named(name, unknowns).empty();
+  };
+  if (node.kind == Expression::Kind::name)
+    return is_unknown(node.name) ? is_within
+                                 : is_unknown(node.name.substr(0, node.name.rfind('_')));
+  constexpr std::array operators{"dt", "dx", "dy", "dz", "laplace", "div", "grad"};
+  return std::ranges::any_of(node.operands, [&](const Expression &operand) {
+    return differentiates(operand, unknowns,
+                          is_within || std::ranges::count(operators, node.name) > 0);
+  });
+}
+
 /// The formulas give further unknowns "added_u", after some that read the state itself.
 std::vector<Assignment> read_perturbation(const std::string &text,
                                           const InitialDataContext &context, Symbols &symbols) {
@@ -33,12 +49,16 @@ std::vector<Assignment> read_perturbation(const std::string &text,
   }
   for (const auto &[left, right] : parse_equations(text)) {
     const std::string name(left.text_in(text));
+    if (differentiates(right, unknowns))
+      throw InputError("the state is no formula, and so has no derivatives here",
+                       "for a shift use Excited modes, and for a boost a factor such as exp(i*x)");
     if (parts_named(name, unknowns).empty())
       throw InputError(fmt::format("\"{}\" is not a field or a velocity", name),
                        suggest_name(name, unknowns));
     whole += fmt::format("added_{} = {}; ", name, right.text_in(text));
   }
-  return read_values(whole, names, symbols, context.problem_name);
+  return read_values(whole, names, symbols, context.problem_name,
+                     region_of(context.domain).radial_dimension);
 }
 
 /// The first field in whose equation a term or γ changes along a direction.
@@ -70,6 +90,12 @@ std::optional<std::size_t> field_that_feels(const RestFrame &frame, int directio
   for (std::size_t k = 0; k < feels.size(); ++k)
     if (feels[k] > 0 || frame.form.has_medium(k))
       return k;
+  // An integral, a constraint or a point source may hold it too.
+  for (const FormulaProgram &formula : frame.form.typed_terms)
+    for (const Instruction &instruction : formula.code())
+      if (std::ranges::count(instruction.inputs,
+                             Operand{Operand::Source::x, static_cast<std::size_t>(direction)}) > 0)
+        return 0;
   return std::nullopt;
 }
 

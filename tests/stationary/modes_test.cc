@@ -65,6 +65,39 @@ TEST(Modes, ACondensateSloshesAndBreathes) {
   EXPECT_NEAR(modes.at(5).frequency, 2, 1e-5);
 }
 
+TEST(Modes, TheZerosOfASolitonAreItsPhaseAndItsShift) {
+  const History shapes =
+      expect_modes(stationary(schroedinger, "psi = exp(-x^2)", 22,
+                              {{state + "Frequency", "-0.5"}, {"Modes/Count", "2"}}),
+                   {0, 0})
+          .mode_shapes;
+  double turned = 0, shifted = 0;
+  for (const Snapshot &shape : shapes.snapshots) {
+    const double re = largest_magnitude(shape.unknowns[0]),
+                 im = largest_magnitude(shape.unknowns[1]);
+    EXPECT_LT(re * im, 1e-3);
+    turned += im;
+    shifted += re;
+  }
+  EXPECT_NEAR(turned, 1, 1e-3);
+  EXPECT_NEAR(shifted, 1, 1e-3);
+}
+
+TEST(Modes, TheShortestWaveOfAGridIsNoneOfThem) {
+  expect_modes(about_zero("u_t + u_x = 0", 3, {{"Domain/Lower", "0"}, {"Domain/Upper", "2*pi"}}),
+               {0, 1, 2});
+}
+
+// The mean of u and the number a swing against each other; other waves only decay.
+TEST(Modes, ANumberHasOneOfItsOwn) {
+  const Values values = about_zero("u_t = u_xx + a; a_t = -mean(u)/4", 3,
+                                   with(string, {{"Domain/Boundary", "Neumann"},
+                                                 {"Initial data/Formulas/Values", "u = 0*x"},
+                                                 {"Accuracy/Tolerance", "1e-5"}}));
+  for (const char *name : {"Fourier", "Finite element"})
+    expect_modes(with(values, {{"Discretization/Name", name}}), {0.5, {0, -1}, {0, -4}}, 1e-5);
+}
+
 TEST(Modes, AWellHasItsBoundStates) {
   expect_modes(about_zero("i*psi_t = -psi_xx/2 + (5 - 6*sech(x)^2)*psi", 3,
                           {{"Domain/Lower", "-16"}, {"Domain/Upper", "16"}}),

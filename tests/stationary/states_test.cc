@@ -2,6 +2,7 @@
 #include "stationary/cases.h"
 #include "support/refusal.h"
 
+#include <numbers>
 #include <random>
 
 namespace trigwave::testing {
@@ -97,6 +98,21 @@ TEST(States, BuiltInProblemsHaveThemToo) {
   expect_exact(values, "u = sech(x/sqrt(2))^2");
 }
 
+TEST(States, NonlocalTermsConstraintsAndNumbersHaveThemToo) {
+  // Benjamin and Ono's periodic wave, with the mean 1.
+  expect_exact(stationary("u_t + 2*u*u_x - fourier(i*k_x*k, u) = 0", "u = 1 + cos(x)",
+                          std::numbers::pi, {{state + "Velocity", "1/tanh(1)"}}),
+               "u = sinh(1)/(cosh(1) - cos(x))");
+  expect_exact(stationary("i*psi_t + psi_xx + V*psi = 0; V - V_xx = abs(psi)^2", "psi = exp(-x^2)",
+                          28, {{state + "Frequency", "-1"}}),
+               "psi = 1.5*sech(x/2)^2");
+  for (const char *boundary : {"periodic", "Dirichlet"})
+    expect_exact(
+        stationary("u_t = u_xx/2 - x^2/2*u + a*u; a_t = sqrt(pi) - integral(u^2) + 1/2 - a",
+                   "u = exp(-x^2); a = 1", 9, {{"Domain/Boundary", boundary}}),
+        "u = exp(-x^2/2); a = 1/2");
+}
+
 TEST(States, OtherUnitsChangeNothing) {
   expect_exact(stationary("i*psi_t = -1e-6*psi_xx/2 - 1e-2*abs(psi)^2*psi",
                           "psi = 3e3*exp(-(x/2e-6)^2)", 25e-6,
@@ -185,6 +201,11 @@ TEST(States, AFailureSaysWhatHappened) {
       says(reason(stationary("u_t = u_xx + 1 - u", "u = exp(-x^2)", 10)), {"fell to a constant"}));
   EXPECT_TRUE(says(reason(stationary("u_t = u_xx + 1 + u^2", "u = exp(-x^2)", 10)),
                    {"did not converge", "the residual in"}));
+  // This front has the velocity √2/4, and no other.
+  EXPECT_TRUE(
+      says(reason(stationary("u_t = u_xx + u*(1 - u)*(u - 0.25)", "u = 1/(1 + exp(x))", 30,
+                             {{"Domain/Boundary", "Neumann"}, {state + "Velocity", "0.2"}})),
+           {"did not converge", "Velocity"}));
 }
 
 TEST(States, WhatCannotBeStationaryIsRefused) {
@@ -212,6 +233,10 @@ TEST(States, WhatCannotBeStationaryIsRefused) {
            {"the frequency is a result"}));
   EXPECT_TRUE(says(refused(schroedinger, "psi = 1", {{state + "Perturbation", "phi = x"}}),
                    {"Perturbation", "phi"}));
+  EXPECT_TRUE(says(refused(schroedinger, "psi = 1", {{state + "Perturbation", "psi = psi_x"}}),
+                   {"Perturbation", "no derivatives"}));
+  EXPECT_TRUE(says(refused("u_t = u_xx - u + delta(x)", "", {{state + "Velocity", "1"}}),
+                   {"Velocity", "holds x"}));
 }
 
 } // namespace

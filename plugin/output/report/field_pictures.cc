@@ -185,7 +185,8 @@ void add_line_pictures(Page &page, const ReportRecord &record, const FieldRecord
     profiles.curves.push_back(
         {fmt::format("t = {:g}", first_time), profile(field.first_profile), Curve::Style::faint});
   profiles.curves.push_back({fmt::format("t = {:g}", last_time), profile(field.last_profile)});
-  page.figure(profiles, fmt::format("First and last profile of {}.", name));
+  page.figure(profiles, fmt::format("{} profile of {}.",
+                                    record.snapshots() > 1 ? "First and last" : "The", name));
 
   // After a blow-up the last profiles would flatten all others.
   if (record.snapshots() <= 2 || subject.blew_up || subject.scale == Scale::cyclic)
@@ -280,7 +281,7 @@ void add_slice_pictures(Page &page, const ReportRecord &record, const FieldRecor
 
 void add_field_pictures(Page &page, const ReportRecord &record, bool blew_up) {
   const bool is_line = record.layout.grid.dimension() == 1;
-  if (is_line && record.snapshots() <= 2)
+  if (is_line && record.snapshots() == 2)
     page.paragraph("A space–time map needs more than two snapshots: set a shorter Interval in the "
                    "subsection Output.");
   if (record.fields_left_out > 0)

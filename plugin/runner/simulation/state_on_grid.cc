@@ -23,7 +23,8 @@ StateOnGrid::StateOnGrid(const Case &described, const Numerics &numerics,
     line->set_up({{axis.size(), 1, 1}});
     return line;
   });
-  require_symmetries();
+  if (stationary == nullptr || !stationary->best)
+    require_symmetries();
 }
 
 // A plugin need not say whether it holds t, and a run without duration does not show it.

@@ -12,10 +12,12 @@ Numerics scaled_grid(const Case &the_case, const Numerics &numerics, double rati
 
 Numerics finer_grid(const Case &the_case, const Numerics &numerics) {
   const int order = space_order(the_case, numerics);
-  return scaled_grid(the_case, numerics,
-                     order == Discretization::spectral          ? 1.6 - 0.1 * the_case.dimension()
-                     : order <= 3 && !the_case.region().is_mesh ? 2
-                                                                : 1.5);
+  double ratio = order == Discretization::spectral ? 1.6 - 0.1 * the_case.dimension()
+                 : order <= 3                      ? 2
+                                                   : 1.5;
+  if (the_case.region().is_mesh) // in three dimensions each degree is a level
+    ratio = the_case.dimension() < 3 ? 1.5 : 1.2;
+  return scaled_grid(the_case, numerics, ratio);
 }
 
 GridSequence::GridSequence(const Case &described, const Resources &available, Numerics first,
@@ -29,7 +31,7 @@ double GridSequence::observe(double difference) {
   const double q =
       differences.empty() ? slowest : std::fmin(difference / differences.back(), slowest);
   differences.push_back(difference);
-  return std::max(1.0, margin * q / (1 - q));
+  return std::max(the_case.region().is_mesh ? margin : 1, margin * q / (1 - q));
 }
 
 bool GridSequence::advance(double size) {

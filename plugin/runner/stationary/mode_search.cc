@@ -60,6 +60,42 @@ std::vector<std::complex<double>> witnessed_rates(const Level &level, const Leve
   return rates;
 }
 
+// The shapes of split zeros are complex mixtures of the symmetries' own. Gauss and Jordan's
+// elimination on their real and imaginary parts makes real ones, each of which is zero where the
+// others are 1.
+void separate_zeros(const std::vector<Vectors *> &shapes, std::size_t fields,
+                    const Communicator &ranks) {
+  std::vector<Vectors> parts;
+  for (const Vectors *shape : shapes) {
+    const auto middle = shape->begin() + std::ssize(*shape) / 2;
+    parts.insert(parts.end(), {Vectors(shape->begin(), middle), Vectors(middle, shape->end())});
+  }
+  for (std::size_t done = 0; done < shapes.size(); ++done) {
+    std::tuple<double, std::size_t, std::size_t> largest{};
+    for (std::size_t j = done; j < parts.size(); ++j)
+      for (std::size_t k = 0; k < fields; ++k)
+        largest = std::max(largest, {ranks.max(largest_magnitude(parts[j][k])), j, k});
+    const auto &[size, chosen, field] = largest;
+    std::swap(parts[done], parts[chosen]);
+    const Vector &values = parts[done][field];
+    const std::size_t place =
+        std::ranges::find(values, size, [](double u) { return std::abs(u); }) - values.begin();
+    const bool is_owner = ranks.max(place < values.size() ? ranks.rank() : -1) == ranks.rank();
+    const double pivot = ranks.sum(is_owner ? values[place] : 0);
+    for (Vector &unknown : parts[done])
+      assign(unknown, 1 / pivot, unknown);
+    for (std::size_t j = 0; j < parts.size(); ++j) {
+      const double factor = j == done ? 0 : ranks.sum(is_owner ? parts[j][field][place] : 0);
+      for (std::size_t k = 0; k < parts[j].size(); ++k)
+        add(parts[j][k], -factor, parts[done][k]);
+    }
+  }
+  for (std::size_t j = 0; j < shapes.size(); ++j) {
+    parts[j].resize(shapes[j]->size(), Vector(parts[j][0].size()));
+    *shapes[j] = parts[j];
+  }
+}
+
 /// The modes of a level that are to be listed.
 struct Rating {
   std::vector<std::pair<NormalMode, std::size_t>> confirmed; ///< with their places
@@ -189,6 +225,11 @@ private:
           {static_cast<double>(choice.modes.size()), level.found.modes[place].shape});
       choice.modes.push_back(mode);
     }
+    std::vector<Vectors *> zeros;
+    for (std::size_t i = 0; i < choice.modes.size(); ++i)
+      if (choice.modes[i].frequency == 0 && choice.modes[i].growth_rate == 0)
+        zeros.push_back(&choice.shapes.snapshots[i].unknowns);
+    separate_zeros(zeros, the_case.form.fields(), level.grid.communicator);
     if (stationary_data(the_case) == nullptr && level.found.drift > 1e-3)
       choice.warnings.push_back(
           fmt::format("the initial state is not at rest: its terms are out of balance by {:.1e} of "

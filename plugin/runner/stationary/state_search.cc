@@ -76,8 +76,13 @@ public:
     GridSequence grids(the_case, resources,
                        coarsest_grid(the_case, the_case.discretizations.front()),
                        most_points.at(the_case.dimension() - 1));
-    for (int tries = 0; tries < 4 && data != nullptr && !resolves_guess(grids.numerics); ++tries)
-      grids.advance(0);
+    // A guess that does not fit the walls is never resolved.
+    for (std::array before{HUGE_VAL, HUGE_VAL}; data != nullptr;) {
+      const double missed = missed_of_guess(grids.numerics);
+      if (missed < resolved_share / 4 || missed > before[0] / 3 || !grids.advance(0))
+        break;
+      before = {before[1], missed};
+    }
     std::optional<Level> last, before;
     double error = HUGE_VAL;
     std::optional<Numerics> rough;
@@ -109,7 +114,7 @@ public:
     std::vector<Numerics> grids{given};
     while (data != nullptr && total(grids.back().points) > many_points) {
       const Numerics coarser = scaled_grid(the_case, grids.back(), 0.5);
-      if (coarser.points == grids.back().points || !resolves_guess(coarser))
+      if (coarser.points == grids.back().points || missed_of_guess(coarser) > resolved_share / 4)
         break;
       grids.push_back(coarser);
     }
@@ -147,25 +152,25 @@ private:
                : 0;
   }
 
-  bool resolves_guess(const Numerics &numerics) const {
+  double missed_of_guess(const Numerics &numerics) const {
     const std::shared_ptr<const Discretization> space = set_up_space(the_case, numerics, resources);
     const Grid &grid = space->grid();
     return share_missed(numerics, grid,
                         neighbour != nullptr ? unknowns_on(grid, *neighbour)
-                                             : finite_values(the_case, grid)) < resolved_share / 4;
+                                             : finite_values(the_case, grid));
   }
 
   /// Whether a finer grid would not help: a wall may push the state from its place, as may the grid
-  /// that the user has given.
+  /// that the user has given. A front with the wrong velocity would only be pushed into a wall.
   bool is_pushed(const Numerics &numerics, const Stationary::Found &state,
                  const Attempt &attempt) const {
     const Solution &solution = state.solution;
-    return attempt.end == Attempt::End::stalled ||
-           (attempt.end == Attempt::End::nearly &&
-            (the_case.points ? numerics.points == *the_case.points
-                             : share_missed(numerics, solution.grid, solution.fields) *
-                                       solution_size(solution.fields, resources.communicator) <
-                                   attempt.error / 10));
+    if (attempt.end != Attempt::End::nearly &&
+        (attempt.end != Attempt::End::stalled || data->motion.velocity != Motion().velocity))
+      return false;
+    const double missed = share_missed(numerics, solution.grid, solution.fields) *
+                          solution_size(solution.fields, resources.communicator);
+    return the_case.points ? numerics.points == *the_case.points : missed < attempt.error / 10;
   }
 
   /// From the last grid's state if that was resolved, else from the neighbour, else from the guess.

@@ -70,8 +70,10 @@ std::string describe_references(Reference::Kind kind, std::vector<Reference> ref
   const std::string method =
       references.size() > 1 || kind == Reference::Kind::file
           ? fmt::to_string(fmt::join(sources, ", "))
-          : fmt::format("{}, {} points, {}, step {:g}", run.discretization,
-                        fmt::join(run.points, " x "), run.integrator, run.step_size);
+          : fmt::format("{}, {} points", run.discretization, fmt::join(run.points, " x ")) +
+                (run.integrator.empty()
+                     ? ""
+                     : fmt::format(", {}, step {:g}", run.integrator, run.step_size));
   constexpr std::array openings{
       "Errors are taken against a converged reference run",
       "Errors are those in time alone, against a converged reference run on the same grid",
