@@ -56,7 +56,8 @@ def description(example: Path) -> str:
 
 def draw_field(axes: Any, result: trigwave.Result) -> None:
     data = result.data
-    fields = [str(name) for name in data.data_vars if not str(name).endswith("_t") and name != "Q"]
+    fields = [str(name) for name in data.data_vars
+              if not str(name).endswith("_t") and name != "Q" and data[name].ndim > 1]
     name = max(fields, key=lambda one: np.iscomplexobj(data[one]))
     field = data[name]
     if np.iscomplexobj(field):

@@ -55,7 +55,7 @@ class Examples(InScratchFolder):
         self.expect_final("supercontinuum", "frequency", -np.average(k, weights=abs(modes)**2), 1e-3)
 
     def test_merger(self):
-        x, k = line(-16, 16, 128)
+        x, k = line(-16, 16, 96)
         x, y, squared = x[:, None], x, k[:, None]**2 + k**2
         inverse = -1 / np.where(squared > 0, squared, np.inf)
 
@@ -64,8 +64,8 @@ class Examples(InScratchFolder):
             return np.fft.fft2(-1j * psi * np.fft.ifft2(inverse * np.fft.fft2(abs(psi)**2)).real)
 
         psi = sum(np.exp(-((x - 3 * s)**2 + y**2) / 4 + 0.2j * s * y) for s in (1, -1))
-        psi = np.fft.ifft2(evolve(-0.5j * squared, force, np.fft.fft2(psi), 8, 400))
-        self.expect_final("merger", "centre", abs(psi[64, 64])**2, 1e-3)
+        psi = np.fft.ifft2(evolve(-0.5j * squared, force, np.fft.fft2(psi), 20, 1000))
+        self.expect_final("merger", "centre", abs(psi[48, 48])**2, 1e-3)
 
     def test_whitham(self):
         x, k = line(-30, 110, 1024)
