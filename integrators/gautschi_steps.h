@@ -29,7 +29,7 @@ struct Filters {
 class GautschiSteps : public Integrator {
 public:
   /// The fractions add up to 1. Filters suit a single step only.
-  GautschiSteps(std::vector<double> step_fractions, Filters step_filters = {});
+  explicit GautschiSteps(std::vector<double> step_fractions, Filters step_filters = {});
 
   double vectors_per_field() const override;
   Cost cost() const override;

@@ -1,8 +1,8 @@
 """Measures every speed and memory target, each as a ratio taken side by side in this run.
 
 Usage: benchmark.py BUILD_FOLDER [PART...], where a part is research, race, calls, media, rough,
-peers, steps, scaling, output, memory, disc or stationary. TRIGWAVE_JAX_PYTHON may name a Python
-that has JAX. The part work-precision, which is not run by default, redraws the figure in docs/.
+peers, steps, scaling, output, memory, disc, stationary or gravity. TRIGWAVE_JAX_PYTHON may name a
+Python that has JAX. The part work-precision, which is not run by default, redraws a figure in docs.
 """
 import json
 import math
@@ -98,21 +98,31 @@ def answer_of(bench: Bench, script: str, *arguments: object, python: str = sys.e
         env={**os.environ, "TRIGWAVE_RUNNER": str(bench.build / "trigwave")}))
 
 
+def against_script(bench: Bench, file: Path) -> tuple[float, float]:
+    """Our speed and our work, each over the tuned script's."""
+    pythons = {"numpy": sys.executable, "jax": os.environ.get("TRIGWAVE_JAX_PYTHON")}
+    ours = answer_of(bench, "warm_python.py", file, bench.scratch / file.stem)
+    theirs = {name: answer_of(bench, "peers/tuned.py", name, file.stem,
+                              *(ours["files"] if name == "numpy" else []), python=python)
+              for name, python in pythons.items() if python}
+    speed = min(peer["seconds"] for peer in theirs.values()) / ours["seconds"]
+    work = ours["point_evaluations"] / theirs["numpy"]["point_evaluations"]
+    listed = ", ".join(f"{name} {peer['seconds']:.3f} s" for name, peer in theirs.items())
+    bench.judge(f"{file.stem}: {listed} / {ours['seconds']:.3f} s", speed, 0.5, True)
+    bench.judge(f"  our error; the script's is {theirs['numpy']['error']:.1e}, with "
+                f"1/{work:.1f} of our work", theirs["numpy"]["error_of_trigwave"], 1e-6)
+    return speed, work
+
+
+def gravity(bench: Bench) -> None:
+    print("Schrödinger-Poisson to 1e-6 on one core: a script on 64³ points / trigwave.run")
+    against_script(bench, HERE / "gravity.prm")
+
+
 def research(bench: Bench) -> None:
     print("Research-sized problems to 1e-6 on one core: a tuned script / the whole trigwave.run")
-    pythons = {"numpy": sys.executable, "jax": os.environ.get("TRIGWAVE_JAX_PYTHON")}
-    speeds, works = [], []
-    for file in sorted((HERE / "research").glob("*.prm")):
-        ours = answer_of(bench, "warm_python.py", file, bench.scratch / file.stem)
-        theirs = {name: answer_of(bench, "peers/tuned.py", name, file.stem,
-                                  *(ours["files"] if name == "numpy" else []), python=python)
-                  for name, python in pythons.items() if python}
-        speeds.append(min(peer["seconds"] for peer in theirs.values()) / ours["seconds"])
-        works.append(ours["point_evaluations"] / theirs["numpy"]["point_evaluations"])
-        listed = ", ".join(f"{name} {peer['seconds']:.3f} s" for name, peer in theirs.items())
-        bench.judge(f"{file.stem}: {listed} / {ours['seconds']:.3f} s", speeds[-1], 0.5, True)
-        bench.judge(f"  our error; the script's is {theirs['numpy']['error']:.1e}, with "
-                    f"1/{works[-1]:.1f} of our work", theirs["numpy"]["error_of_trigwave"], 1e-6)
+    speeds, works = zip(*(against_script(bench, file)
+                          for file in sorted((HERE / "research").glob("*.prm"))))
     bench.judge("the geometric mean", geometric_mean(speeds), 1, at_least=True)
     bench.judge("that of points × evaluations, ours / the script's", geometric_mean(works), 4)
 
@@ -376,7 +386,7 @@ def work_precision(bench: Bench) -> None:
 def main() -> None:
     parts = {"research": research, "race": race, "calls": calls, "media": media, "rough": rough,
              "peers": peers, "steps": steps, "scaling": scaling, "output": output,
-             "memory": memory, "disc": disc, "stationary": stationary,
+             "memory": memory, "disc": disc, "stationary": stationary, "gravity": gravity,
              "work-precision": work_precision}
     wanted = sys.argv[2:] or list(parts)[:-1]
     if len(sys.argv) < 2 or not set(wanted) <= set(parts):

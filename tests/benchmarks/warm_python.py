@@ -1,6 +1,6 @@
 """Times whole calls of the package in a Python that has made one before.
 
-Usage: warm_python.py FILE.prm FOLDER, or without arguments for a small solve. Prints a line of JSON.
+Usage: warm_python.py FILE.prm FOLDER, or without arguments for a small solve. Prints JSON.
 """
 import json
 import sys

@@ -41,7 +41,8 @@ class Examples(InScratchFolder):
         self.assertAlmostEqual(float(stated), right, delta=10.0**-len(stated.split(".")[1]))
 
     def expect_final(self, name, column, right, within):
-        self.expect(name, lambda result: result.summary["quantities"][column]["final"], right, within)
+        self.expect(name, lambda result: result.summary["quantities"][column]["final"], right,
+                    within)
 
     def test_supercontinuum(self):
         (x, k), period, decay = line(-20, 40, 2048), 12.2 / 28.4, 32 / 28.4
@@ -52,7 +53,8 @@ class Examples(InScratchFolder):
             return np.fft.fft(1j * a * np.fft.ifft(response * np.fft.fft(abs(a)**2)).real)
 
         modes = evolve(-0.5j * k**2 - 0.02j * k**3, force, np.fft.fft(3 / np.cosh(x)), 3, 4000)
-        self.expect_final("supercontinuum", "frequency", -np.average(k, weights=abs(modes)**2), 1e-3)
+        self.expect_final("supercontinuum", "frequency", -np.average(k, weights=abs(modes)**2),
+                          1e-3)
 
     def test_merger(self):
         x, k = line(-16, 16, 96)
@@ -72,7 +74,8 @@ class Examples(InScratchFolder):
         modes = evolve(-1j * np.sign(k) * np.sqrt(k * np.tanh(k)),
                        lambda c: -0.75j * k * np.fft.fft(np.fft.ifft(c).real**2),
                        np.fft.fft(0.15 * np.exp(-x**2 / 25)), 80, 2000)
-        self.expect_final("whitham", "crest", 256 * np.fft.irfft(modes[:512], 256 * 1024).max(), 2e-6)
+        self.expect_final("whitham", "crest", 256 * np.fft.irfft(modes[:512], 256 * 1024).max(),
+                          2e-6)
 
     def test_preheating(self):
         x, k = line(-20, 20, 256)
@@ -112,10 +115,12 @@ class Coefficients(InScratchFolder):
                 ("u_tt = div(c*grad(u))", "u = c*exp(-x^2); u_t = u_x", {}),
                 ("u_tt = div(c*grad(u))", "u = exp(-x^2)", {"boundary": "Neumann", "points": 121})):
             x = np.linspace(-10, 10, 100, endpoint=bool(keywords))
-            given = self.wave(equations, values, constants={"c": 1.5 + 0.5 * np.cos(np.pi * x / 10)},
+            given = self.wave(equations, values,
+                              constants={"c": 1.5 + 0.5 * np.cos(np.pi * x / 10)},
                               quantities="q = integral(c*u^2)", parameters=by_hand, **keywords)
             typed = self.wave(equations.replace("c", formula), values.replace("c", formula),
-                              quantities=f"q = integral({formula}*u^2)", parameters=by_hand, **keywords)
+                              quantities=f"q = integral({formula}*u^2)", parameters=by_hand,
+                              **keywords)
             self.assertLess(float(abs(given.data.u - typed.data.u).max()), 1e-7)
             self.assertAlmostEqual(given.diagnostics.q.iloc[-1], typed.diagnostics.q.iloc[-1], 7)
         middle = self.wave(constants={"c": self.speed}).data.u[-1, 80]
@@ -124,8 +129,10 @@ class Coefficients(InScratchFolder):
     def test_the_interpolant_is_the_problems_and_does_not_overshoot(self):
         random = np.random.default_rng(21)
         steps = np.repeat(random.uniform(1, 3, (4, 3)), 5, 0).repeat(7, 1)
-        seen = [solve("u_t = c", "u = 0", constants={"c": steps}, domain=[(0, 1), (0, 2)], end_time=1,
-                      points=points, parameters={"Time stepping/Name": "ETDRK4", "Time stepping/Step size": 1},
+        seen = [solve("u_t = c", "u = 0", constants={"c": steps}, domain=[(0, 1), (0, 2)],
+                      end_time=1,
+                      points=points,
+                      parameters={"Time stepping/Name": "ETDRK4", "Time stepping/Step size": 1},
                       check=False, derived_fields="seen = c").data.seen[-1].values
                 for points in self.quietly((64, 128))]
         np.testing.assert_allclose(seen[0], seen[1][::2, ::2], atol=1e-14)
@@ -139,14 +146,16 @@ class Coefficients(InScratchFolder):
     def test_a_data_array_serves_a_mesh(self):
         x = np.linspace(-1.2, 1.2, 25)
         table = xr.DataArray(np.exp(x[:, None] - x / 2), {"y": x, "x": x})
-        result = solve("u_t = c", "u = 0", constants={"c": table}, domain=trigwave.ball(1), end_time=1,
+        result = solve("u_t = c", "u = 0", constants={"c": table}, domain=trigwave.ball(1),
+                       end_time=1,
                        tolerance=1e-3).data.isel(time=-1)
         self.assertLess(float(abs(result.u - np.exp(result.y - result.x / 2)).max()), 1e-7)
 
     def test_a_symbol_may_be_tabulated(self):
         k = np.linspace(0, 12, 200)
         np.savetxt("w.csv", np.c_[k, np.sqrt(1 + k**2)], delimiter=",", header="k,w", comments="")
-        keywords = dict(domain=(0, "2*pi"), complex_fields="u", parameters={"Coefficients": "w = w.csv"})
+        keywords = dict(domain=(0, "2*pi"), complex_fields="u",
+                        parameters={"Coefficients": "w = w.csv"})
         result = solve("i*u_t = fourier(w, u)", "u = exp(2*i*x)", points=16, **keywords,
                        exact_solution="u = exp(i*(2*x - sqrt(5)*t))")
         self.assertLess(result.summary["error"], 1e-9)
@@ -159,7 +168,8 @@ class Coefficients(InScratchFolder):
 
         def run(end, **options):
             return self.wave(end_time=end, interval=1, **options, parameters={
-                "Coefficients": "c = c.csv", "Time stepping/Name": "ETDRK4", "Time stepping/Step size": 0.02})
+                "Coefficients": "c = c.csv", "Time stepping/Name": "ETDRK4",
+                "Time stepping/Step size": 0.02})
 
         write(self.speed)
         whole = run(2).data.u.values
@@ -187,9 +197,11 @@ class Together(InScratchFolder):
     def run_all(self, end=1, values="psi = exp(-x^2 - y^2); a = 1", **options):
         parameters = {"Time stepping/Name": "Exponential Adams", "Time stepping/Step size": 0.02,
                       **options.pop("parameters", {})}
-        return solve("i*psi_t = -laplace(psi)/2 + V*psi/a + delta(x - 1, y)/9; a_t = integral(abs(psi)^2);"
+        return solve("i*psi_t = -laplace(psi)/2 + V*psi/a + delta(x - 1, y)/9;"
+                     "a_t = integral(abs(psi)^2);"
                      "V - laplace(V) = abs(psi)^2 + maximum(abs(psi))", values, points=(37, 34),
-                     domain=[(-6, 6)] * 2, end_time=end, interval=0.5, parameters=parameters, **options)
+                     domain=[(-6, 6)] * 2, end_time=end, interval=0.5, parameters=parameters,
+                     **options)
 
     def test_ranks_threads_and_checkpoints_change_nothing(self):
         warnings.simplefilter("ignore", trigwave.ResultWarning)
@@ -200,9 +212,11 @@ class Together(InScratchFolder):
             self.assertEqual(serial.a.dims, ("time",))
             self.run_all(0.5, output=space, parameters=on)
             for options in ({"threads": 2}, {"ranks": 2}, {"output": space, "resume": True}):
-                xr.testing.assert_allclose(self.run_all(parameters=on, **options).data, serial, 0, 1e-10)
+                xr.testing.assert_allclose(self.run_all(parameters=on, **options).data, serial, 0,
+                                           1e-10)
 
     def test_a_result_with_a_number_starts_another_run(self):
         warnings.simplefilter("ignore", trigwave.ResultWarning)
         later = self.run_all(0.5, self.run_all(0.5))
-        self.assertAlmostEqual(later.diagnostics.a.iloc[-1], self.run_all().diagnostics.a.iloc[-1], 5)
+        self.assertAlmostEqual(later.diagnostics.a.iloc[-1], self.run_all().diagnostics.a.iloc[-1],
+                               5)
