@@ -188,8 +188,11 @@ std::vector<CaseGroup> group_by_reference(const CaseGroup &cases) {
   std::map<std::tuple<std::size_t, std::string, Values>, std::size_t> numbers;
   for (StudyCase *one : cases) {
     const std::string wanted = one->wanted_reference();
+    // A stored solution is interpolated to each grid.
+    const bool is_for_grid =
+        wanted == "same grid" || (one->names_reference_file() && is_stored_solution(wanted));
     const auto [entry, is_new] = numbers.insert(
-        {{one->problem, wanted, wanted == "same grid" ? grid_of(*one) : Values()}, groups.size()});
+        {{one->problem, wanted, is_for_grid ? grid_of(*one) : Values()}, groups.size()});
     if (is_new)
       groups.emplace_back();
     groups[entry->second].push_back(one);

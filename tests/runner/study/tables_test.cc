@@ -105,6 +105,14 @@ TEST_F(Tables, TakeTheirReferenceFromAFile) {
   copy(out / "reference-1/solution.h5", scratch.path() / "fine.h5");
   study({three_steps, "Accuracy/Norm=H1", stored});
   EXPECT_THAT(numbers(out, "error"), Pointwise(RelativelyNear(0.01), true_errors));
+  for (const char *norm : {"Accuracy/Norm=maximum", "Accuracy/Norm=L2"}) {
+    const std::string differences = "Discretization/Name=Finite difference",
+                      grids = "Discretization/Points={128|200|600}";
+    study({differences, grids, norm, exact});
+    const std::vector<double> on_grids = numbers(out, "error");
+    study({differences, grids, norm, stored});
+    EXPECT_THAT(numbers(out, "error"), Pointwise(RelativelyNear(0.1), on_grids)) << norm;
+  }
   EXPECT_THAT(refusal({three_steps, stored, "Time stepping/End time=1.5"}),
               HasSubstr("no snapshot at the time 1.5"));
   EXPECT_THAT(refusal({stored, "Domain/Upper={32|30}"}), HasSubstr("several problems"));
