@@ -20,6 +20,8 @@ class Wording(Remarks):
         """Each is for the parameters that a pattern matches. `file` has their defaults."""
         self._rules += [(re.escape(str(file)) + r"(:\d+)?: ", ""),
                         (r"set Start time = (\S+)", r'give start_time=\1 or start_time="continue"'),
+                        ("the Start time", "the start_time"), ('in "Constants"', "in constants"),
+                        ("set Dimension to that of the data", "give a domain of their dimension"),
                         ('in "Complex fields"', "in complex_fields"),
                         ('set Lower and Upper in subsection "Domain"', "choose a domain")]
         self._rules += [(rf"(?m)^(?:{path}): ", f"{keyword}: ")
