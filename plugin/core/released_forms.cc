@@ -96,11 +96,11 @@ void FormProblem::laplacian_term(const Batch &at, Outputs g) const {
 }
 
 void FormProblem::flux(const Batch &at, int direction, Outputs h) const {
-  sum_terms(form, at, form.waves.size(), h, [=](auto parts) { return parts.drift[direction]; });
+  sum_terms(form, at, form.waves.size(), h, [=](const auto &parts) { return parts.drift[direction]; });
 }
 
 void FormProblem::source(const Batch &at, Outputs s) const {
-  sum_terms(form, at, form.waves.size(), s, [](auto parts) { return parts.constant; });
+  sum_terms(form, at, form.waves.size(), s, [](const auto &parts) { return parts.constant; });
 }
 
 void FormProblem::terms(const Batch &at, Outputs results) const {

@@ -15,10 +15,16 @@ namespace {
 /// Magnitudes are ordered like their bits, with the NaNs on top, and integers vectorize freely.
 template <typename Entry>
 TRIGWAVE_VECTORIZED std::int64_t largest_bits(std::size_t begin, std::size_t end, Entry entry) {
-  std::int64_t bits = 0;
-  for (std::size_t i = begin; i < end; ++i)
-    bits = std::max(bits, std::bit_cast<std::int64_t>(std::abs(entry(i))));
-  return bits;
+  std::array<std::int64_t, 16> bits{}; // so that no comparison waits for the last
+  const auto take = [&](std::size_t first, std::size_t count) {
+#pragma omp simd
+    for (std::size_t i = 0; i < count; ++i)
+      bits[i] = std::max(bits[i], std::bit_cast<std::int64_t>(std::abs(entry(first + i))));
+  };
+  for (; begin + bits.size() <= end; begin += bits.size())
+    take(begin, bits.size());
+  take(begin, end - begin);
+  return std::ranges::max(bits);
 }
 
 template <typename Entry> double largest(std::size_t size, Entry entry) {

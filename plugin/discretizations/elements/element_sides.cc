@@ -15,9 +15,9 @@ namespace trigwave {
 
 const Vector &ElementSides::Part::evaluate(const Condition::Kernel &formula, double t) const {
   for_each_batch(places, t, [&](const Points &at) {
-    const std::array<const double *, 1> field{&inputs[at.first]};
+    const std::array<const double *, 1> own{&inputs[at.first]};
     const InputPointers outwards(normals, at);
-    Batch batch{at, field};
+    Batch batch{at, own};
     batch.derivatives = outwards;
     formula(batch, &values[at.first]);
   });

@@ -19,7 +19,8 @@ struct Decay {
   /// At least 1.
   double ratio_for(double wanted_error) const;
 
-  bool is_algebraic() const { return curvature < 0.5; }
+  /// A steep spectrum is a smooth solution's even if it hardly bends.
+  bool is_algebraic() const { return curvature < (order > 12 ? 0.1 : 0.5); }
 };
 
 } // namespace trigwave

@@ -45,8 +45,14 @@ TEST(HardCases, ThinFeaturesAreSeen) {
 }
 
 TEST(HardCases, WhatGrowsFromASeedIsKept) {
-  const Summary summary = summary_of("preheating", {"Accuracy/Effort=0.02"});
-  EXPECT_NEAR(summary.quantities.at(0).final, 0.0307, summary.status == Status::completed ? 1e-3 : 5e-3);
+  const Summary summary =
+      summary_of("preheating", {"Accuracy/Applies to=variance", "Accuracy/Tolerance=3e-3"});
+  EXPECT_EQ(summary.status, Status::completed);
+  EXPECT_NEAR(summary.quantities.at(0).final, 0.0307, 1e-3);
+
+  const Summary hasty = summary_of("preheating", {"Accuracy/Effort=0.02"});
+  EXPECT_EQ(hasty.status, Status::tolerance_not_met);
+  EXPECT_FALSE(hasty.trusted);
 }
 
 TEST(HardCases, RoundOffBoundsTheTolerance) {

@@ -202,7 +202,7 @@ TEST_F(Resuming, AnExtensionKeepsTheChosenNumericsAndEstimatesAnew) {
   Settings settings{"Time stepping/Step size=auto", "Accuracy/Tolerance=1e-3"};
   const Result first = run_file(file, out, settings);
   ASSERT_EQ(first.summary.status, Status::completed);
-  settings.emplace_back("Time stepping/End time=200");
+  settings.emplace_back("Time stepping/End time=1000");
   const Result longer = resume_file(file, out, settings);
   EXPECT_EQ(longer.summary.step_size, first.summary.step_size);
   EXPECT_GT(longer.summary.error.value(), 1e-3);
