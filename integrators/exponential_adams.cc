@@ -43,7 +43,9 @@ public:
 
   int order() const override { return nodes; }
   double vectors_per_field() const override { return 1.25 * nodes + 4; }
-  Cost cost() const override { return {.passes = 2 * nodes + 4.0, .start = 6.0 * nodes, .reach = 0.125 * nodes}; }
+  Cost cost() const override {
+    return {.passes = 2 * nodes + 4.0, .start = 6.0 * nodes, .reach = 0.125 * nodes};
+  }
   bool may_skip_periods(const System &equations) const override { return equations.is_free(); }
   std::optional<std::string> objection(const System & /*system*/) const override { return {}; }
 

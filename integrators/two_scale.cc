@@ -42,9 +42,7 @@ public:
 
   int order() const override { return nodes; }
   double vectors_per_field() const override { return 40.0 * phases; }
-  Cost cost() const override {
-    return {1.0 * phases, 2.0 * phases, 30.0 * phases, 5.0 * nodes, 6};
-  }
+  Cost cost() const override { return {1.0 * phases, 2.0 * phases, 30.0 * phases, 5.0 * nodes, 6}; }
 
   std::optional<std::string> objection(const System &equations) const override {
     const std::vector<WaveField> &waves = equations.waves();
@@ -88,9 +86,9 @@ public:
 private:
   /// A complex vector is two real ones. F_−n is the conjugate of F_n, and F_0 is real.
   struct Field {
-    Vectors harmonics, predicted;       ///< from n = −highest on
-    std::array<Vectors, nodes> forces;  ///< F_0, and then from n = 1 on; the newest first
-    Vectors at_phases;                  ///< the forces
+    Vectors harmonics, predicted;      ///< from n = −highest on
+    std::array<Vectors, nodes> forces; ///< F_0, and then from n = 1 on; the newest first
+    Vectors at_phases;                 ///< the forces
     std::vector<Matrix> predictors, correctors;
     Matrix minus_omega;
   };
@@ -109,7 +107,8 @@ private:
 
   void set_up() override;
   Matrix matrix_of(std::size_t field, int n, int levels, const Weights &weights) const;
-  void apply(const OperatorMatrix &matrix, const Field &field, int n, int levels, Vectors &to) const;
+  void apply(const OperatorMatrix &matrix, const Field &field, int n, int levels,
+             Vectors &to) const;
   void sum_harmonics(std::size_t field, const Vectors &harmonics, Complex turn, State &to,
                      bool with_velocity) const;
   void evaluate(double t, Vectors Field::*harmonics);
@@ -218,7 +217,8 @@ void TwoScale::evaluate(double t, Vectors Field::*harmonics) {
   for (int p = 0; p < phases; ++p) {
     turns[p] = std::polar(1.0 / phases, -p * spacing);
     for (std::size_t k = 0; k < fields.size(); ++k)
-      sum_harmonics(k, fields[k].*harmonics, now * std::polar(1.0, p * spacing), at_phase, system().reads_velocities());
+      sum_harmonics(k, fields[k].*harmonics, now * std::polar(1.0, p * spacing), at_phase,
+                    system().reads_velocities());
     system().evaluate(t, at_phase, forces);
     for (std::size_t k = 0; k < fields.size(); ++k)
       fields[k].at_phases[p].swap(forces.wave[k]);

@@ -96,7 +96,8 @@ void FormProblem::laplacian_term(const Batch &at, Outputs g) const {
 }
 
 void FormProblem::flux(const Batch &at, int direction, Outputs h) const {
-  sum_terms(form, at, form.waves.size(), h, [=](const auto &parts) { return parts.drift[direction]; });
+  sum_terms(form, at, form.waves.size(), h,
+            [=](const auto &parts) { return parts.drift[direction]; });
 }
 
 void FormProblem::source(const Batch &at, Outputs s) const {

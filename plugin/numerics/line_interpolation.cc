@@ -198,8 +198,8 @@ void LineInterpolation::operator()(const double *line, double *result) {
     return between_samples(&padded[static_cast<std::size_t>(place)], place - std::floor(place));
   };
   for (std::size_t i = 0; i < fractions.size(); ++i)
-    result[i] = series->ramp(fractions[i]) +
-                (takes_samples ? sampled[i] : between(fractions[i] * cells));
+    result[i] =
+        series->ramp(fractions[i]) + (takes_samples ? sampled[i] : between(fractions[i] * cells));
 }
 
 } // namespace trigwave

@@ -157,7 +157,8 @@ void expect_declared_order(const Variant &scheme, System &system, const Vector &
   const int order = make_plugin<Integrator>(scheme)->order();
   const double observed = std::log2(changes.end()[-2] / changes.back());
   // An optimized scheme's leading error may be too small to show.
-  EXPECT_NEAR(fewest < 16 ? std::min<double>(observed, order) : observed, order, order > 4 ? 0.8 : 0.25);
+  EXPECT_NEAR(fewest < 16 ? std::min<double>(observed, order) : observed, order,
+              order > 4 ? 0.8 : 0.25);
   EXPECT_LT(largest_difference(last, reference), 2 * changes.back() + 1e-11);
 }
 

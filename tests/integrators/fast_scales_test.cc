@@ -22,18 +22,27 @@ TEST(TwoScale, IsUniformlyAccurateOnAComplexWaveInTheLimit) {
   const std::string wave = "u = exp(i*(x - w*t))";
   for (const double eps : {1e-1, 1e-2, 1e-3})
     for (const char *dimension : {"1", "2"})
-      EXPECT_LT(solve(with(two_scale(near_the_limit(eps, "abs(u)^2*u", wave + "; u_t = dt(u)"), 0.04),
-                           {{"Accuracy/Exact solution", wave}, {"Dimension", dimension}, {"Problem/Equations/Complex fields", "u"}}))
-                    .error.value(),
-                1e-7)
+      EXPECT_LT(
+          solve(with(two_scale(near_the_limit(eps, "abs(u)^2*u", wave + "; u_t = dt(u)"), 0.04),
+                     {{"Accuracy/Exact solution", wave},
+                      {"Dimension", dimension},
+                      {"Problem/Equations/Complex fields", "u"}}))
+              .error.value(),
+          1e-7)
           << eps;
 }
 
 TEST(TwoScale, AgreesWithStepsThatResolveThePeriod) {
   for (const char *force : {"u^3", "sin(u) - u^2/2"}) {
     const Values values = near_the_limit(1 / 32.0, force, "u = cos(x); u_t = sin(x)/(2*eps^2)");
-    const Vector direct = solve(with(two_scale(values, 5e-5), {{"Time stepping/Name", "Exponential Adams"}})).unknowns[0];
-    EXPECT_LT(largest_difference(direct, solve(with(two_scale(values, 0.02), {{"Time stepping/Two-scale/Phases", "13"}})).unknowns[0]), 1e-6) << force;
+    const Vector direct =
+        solve(with(two_scale(values, 5e-5), {{"Time stepping/Name", "Exponential Adams"}}))
+            .unknowns[0];
+    EXPECT_LT(largest_difference(direct, solve(with(two_scale(values, 0.02),
+                                                    {{"Time stepping/Two-scale/Phases", "13"}}))
+                                             .unknowns[0]),
+              1e-6)
+        << force;
   }
 }
 

@@ -80,8 +80,8 @@ TEST_P(ExactSolution, IsApproachedAtTheOrderOfEachScheme) {
     if (integrator->order() > 4)
       continue;
     const double step = integrator->cost().reach > 4 ? 0.25 : 0.02;
-    const Values values =
-        with(with(physics, scheme), with(numerics("1024", name, step), {{"Output/Interval", "2.5"}}));
+    const Values values = with(with(physics, scheme),
+                               with(numerics("1024", name, step), {{"Output/Interval", "2.5"}}));
     Experiment coarse(values);
     if (is_general && !is_stable(values))
       continue; // dispersion asks for far shorter steps; tests/equations has its order

@@ -33,7 +33,8 @@ bool is_small_plane(const Grid &grid) {
 class GeneralTransform final : public Transform {
 public:
   explicit GeneralTransform(const Grid &points)
-      : grid(points), is_complex(grid.is_periodic()), is_single(grid.dimension() == 1 || is_small_plane(grid)),
+      : grid(points), is_complex(grid.is_periodic()),
+        is_single(grid.dimension() == 1 || is_small_plane(grid)),
         plane_axes(std::span(grid.axes).subspan(is_single ? 0 : 1)),
         plane_size(is_single ? grid.global_size() : grid.plane_size()) {
     for (const Axis &axis : grid.axes)

@@ -115,8 +115,8 @@ void ErrorModel::calibrate(const Indicators &run, double measured_in_time,
 
 void ErrorModel::measure_pace(const Indicators &coarse, const Indicators &fine, double share) {
   const double time = in_time(fine), space = in_space(fine);
-  const double before = (time > 0 ? time / share_in_time(coarse, fine) : 0) +
-                        space / expected_in_space(coarse, fine);
+  const double before =
+      (time > 0 ? time / share_in_time(coarse, fine) : 0) + space / expected_in_space(coarse, fine);
   const double expected = std::min((time + space) / before, 0.9);
   pace = std::max(std::log(share) / std::log(expected), 0.1);
 }
@@ -140,12 +140,14 @@ Refinement ErrorModel::needed(const Indicators &run, double aim, Freedom freedom
     along.curvature /= 2; // a spectrum that falls ever faster often has a slower tail
     const bool is_algebraic = run.in_space[d].is_algebraic();
     const double of_pace = is_algebraic ? pace_of(run, false, 2) : 1;
-    refinement.points[d] = along.ratio_for(std::max(
-        along.error * fall(space_gain * along.error, along.order, of_pace),
-        is_algebraic ? 1e-300 : round_off * run.size));
+    refinement.points[d] =
+        along.ratio_for(std::max(along.error * fall(space_gain * along.error, along.order, of_pace),
+                                 is_algebraic ? 1e-300 : round_off * run.size));
   }
   if (freedom.steps && run.in_time > 0)
-    refinement.steps = std::pow(fall(in_time(run), run.time_order, std::sqrt(pace_of(run, true, 1))), -1.0 / run.time_order);
+    refinement.steps =
+        std::pow(fall(in_time(run), run.time_order, std::sqrt(pace_of(run, true, 1))),
+                 -1.0 / run.time_order);
   return refinement;
 }
 

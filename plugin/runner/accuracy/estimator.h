@@ -11,7 +11,7 @@ struct ErrorEstimate {
   std::optional<double> in_time, in_space;
   double solution_size = 0; ///< the largest on any snapshot
   std::string failure;
-  std::optional<double> largest; ///< over all snapshots
+  std::optional<double> largest;              ///< over all snapshots
   std::vector<std::array<double, 2>> history; ///< times, and the largest since the time before
 };
 

@@ -39,7 +39,8 @@ Look look_at(const Case &the_case, const Numerics &numerics, const Resources &re
   for (const Vector &values : data)
     look.size = std::max(look.size, grid.communicator.max(largest_magnitude(values)));
   look.measured_size = the_case.measure->size(grid, [&](std::size_t k) {
-    const bool is_moving = k < form.waves.size() && !grid.communicator.any(largest_magnitude(data[k]) > 0);
+    const bool is_moving =
+        k < form.waves.size() && !grid.communicator.any(largest_magnitude(data[k]) > 0);
     return data[is_moving ? form.fields() + k : k];
   });
   if (look.measured_size == 0)
@@ -51,7 +52,7 @@ Look look_at(const Case &the_case, const Numerics &numerics, const Resources &re
 }
 
 FirstRun plan_first_run(const Case &the_case, const Resources &resources,
-                   const std::string &discretization, const FirstRun *first, bool glance) {
+                        const std::string &discretization, const FirstRun *first, bool glance) {
   Numerics numerics = coarsest_grid(the_case, discretization);
   if (the_case.end_time == the_case.start_time)
     return {{{numerics}}};
@@ -73,15 +74,18 @@ FirstRun plan_first_run(const Case &the_case, const Resources &resources,
       // Without a size, only the first run can tell what the tolerance means.
       const Tolerance &asked = the_case.tolerance;
       const bool is_known = look.size > 0 || asked.absolute;
-      const double wanted = look.size > 0 ? found.tolerance / look.measured_size : asked.for_size(1);
-      last_share = std::clamp(ErrorModel::worth_trying(wanted, 1) / 4, 10 * ErrorModel::round_off, rough_share);
+      const double wanted =
+          look.size > 0 ? found.tolerance / look.measured_size : asked.for_size(1);
+      last_share = std::clamp(ErrorModel::worth_trying(wanted, 1) / 4, 10 * ErrorModel::round_off,
+                              rough_share);
       if (is_known)
         share = is_rough ? std::min(4 * first_slack * last_share, rough_share) : last_share;
       found.aim = share * size;
       found.last_aim = last_share * size;
 
       std::array<double, 3> ratios{1, 1, 1};
-      for (int d = 0; d < the_case.dimension() && !the_case.points && !the_case.region().is_mesh; ++d) {
+      for (int d = 0; d < the_case.dimension() && !the_case.points && !the_case.region().is_mesh;
+           ++d) {
         const Decay &along = look.indicators.in_space[d];
         const bool is_slow = along.is_algebraic() && along.order < (is_series ? 6 : 2.7);
         const double allowed = std::max(is_series ? share_of_series * found.aim : found.aim / 2,
@@ -102,7 +106,8 @@ FirstRun plan_first_run(const Case &the_case, const Resources &resources,
     found.evaluations += static_cast<double>(start.system().evaluations());
     // A multistep method finds its steps as it goes, and on a line a rough grid saves little.
     if (glance || (found.methods.front().work > dear_work &&
-        (the_case.dimension() > 1 || the_case.make_integrator(found.numerics())->cost().start == 0)))
+                   (the_case.dimension() > 1 ||
+                    the_case.make_integrator(found.numerics())->cost().start == 0)))
       break;
   }
   return found;
@@ -172,8 +177,10 @@ std::optional<FirstRun> first_run_after(const Precedent &precedent, const Case &
       method->longest_step < precedent.methods.front().longest_step / 1.05 ||
       !is_near(start.system().solution_rate(), precedent.rate))
     return std::nullopt;
-  FirstRun found{precedent.methods, look.size, tolerance, share * look.size, share * look.size,
-                 static_cast<double>(start.system().evaluations()), precedent};
+  FirstRun found{precedent.methods, look.size,
+                 tolerance,         share * look.size,
+                 share * look.size, static_cast<double>(start.system().evaluations()),
+                 precedent};
   found.methods.front().numerics = found.precedent->plan.numerics;
   found.methods.front().longest_step = method->longest_step;
   return found;

@@ -18,11 +18,11 @@ struct Precedent {
 };
 
 struct FirstRun {
-  std::vector<Method> methods; ///< see rank_methods()
-  double size = 0;             ///< that the data promises the fields; zero if it has none
-  double tolerance = 0;        ///< for the size that it promises to what is measured
+  std::vector<Method> methods;  ///< see rank_methods()
+  double size = 0;              ///< that the data promises the fields; zero if it has none
+  double tolerance = 0;         ///< for the size that it promises to what is measured
   double aim = 0, last_aim = 0; ///< the errors for this run and for the result, in their units
-  double evaluations = 0;      ///< that it took to find all this
+  double evaluations = 0;       ///< that it took to find all this
   std::optional<Precedent> precedent;
 
   const Numerics &numerics() const { return methods.front().numerics; }

@@ -18,7 +18,8 @@ struct Method {
 /// Those that take the equations, the cheapest for an error of `share` of the size first. For a
 /// given step, the first that is stable. Of the schemes that skip periods only the best is listed.
 /// Their steps are for an error of `first_share`. `start` has yet to step. Collective.
-std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share, double share, bool takes_pilots);
+std::vector<Method> rank_methods(const Case &the_case, Simulation &start, double first_share,
+                                 double share, bool takes_pilots);
 
 /// The same for the integrator of `start` alone, without pilots; nothing if it objects.
 std::optional<Method> plan_method(const Case &the_case, Simulation &start, double share);

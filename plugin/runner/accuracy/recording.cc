@@ -48,12 +48,11 @@ fs::path RecordingFolder::file(const std::string &name) const {
 
 Recording::Recording(std::shared_ptr<RecordingFolder> place, const std::string &name,
                      const Simulation &simulation, const Measure &measure, bool is_whole)
-    : grid(simulation.layout().grid), 
+    : grid(simulation.layout().grid),
       values(!measure.unknowns().empty() && measure.unknowns().back() >= simulation.layout().fields
                  ? simulation.layout().unknowns.size()
                  : simulation.layout().fields),
-      folder(std::move(place)),
-      saved(folder->file(name + "-state")),
+      folder(std::move(place)), saved(folder->file(name + "-state")),
       unknowns(is_whole ? simulation.layout().unknowns.size() : 0),
       coefficients(simulation.discretization().size()),
       snapshots(folder->file(name + "-snapshots"), File::Mode::update),

@@ -47,7 +47,9 @@ public:
       return conclude(wanted);
     Choice choice = conclude(meet([&] { return tolerance.at_least_for_size(size()); }));
     if (choice.estimate && choice.shortfall.empty())
-      choice.warning = is_met(wanted) ? "" : fmt::format("the result is within {:.3g}, but {}", choice.tolerance, conclude(wanted).shortfall);
+      choice.warning = is_met(wanted) ? ""
+                                      : fmt::format("the result is within {:.3g}, but {}",
+                                                    choice.tolerance, conclude(wanted).shortfall);
     return choice;
   }
 
@@ -98,7 +100,9 @@ private:
     const bool is_failing = !tried.can_advance(tolerance, 1) || model.pace.value_or(1) < 0.5 ||
                             (tried.best && tried.best->is_saturated());
     // The other methods were priced on the first grid.
-    const double doubt = is_failing ? 1 : 2 * total(tried.newest->record.numerics.points) / total(other.numerics().points);
+    const double doubt = is_failing ? 1
+                                    : 2 * total(tried.newest->record.numerics.points) /
+                                          total(other.numerics().points);
     if (tried.newest && discretizations_tried < the_case.discretizations.size() &&
         tried.newest->indicators.worst().is_algebraic() &&
         model.in_space(tried.newest->indicators) > tolerance) {
@@ -111,7 +115,8 @@ private:
       }
     } else if (other.methods.size() > 1 && other.methods[0].skips_periods &&
                !(tried.newest && tried.newest->indicators.in_time == 0) &&
-               other.methods[1].work * doubt < std::min(needed, effort * usual_work / worth_another)) {
+               other.methods[1].work * doubt <
+                   std::min(needed, effort * usual_work / worth_another)) {
       other.methods.erase(other.methods.begin());
       other.precedent.reset();
       tried.is_given_up = tried.best && tried.best->is_saturated();
@@ -124,7 +129,8 @@ private:
       return;
     const Trial &last = *next.newest;
     const double work = next.work_left(tolerance);
-    const bool is_known = next.best && !next.best->is_saturated() && work < 1e3 * last.indicators.work;
+    const bool is_known =
+        next.best && !next.best->is_saturated() && work < 1e3 * last.indicators.work;
     const std::optional<Rated> &best = leader().best;
     const SharedTrial &run = best ? best->run : next.newest;
     observer({.numerics = run->record.numerics,
@@ -138,7 +144,8 @@ private:
 
   Choice conclude(double tolerance) const {
     const Sequence &found = leader().best ? leader() : sequences.back();
-    if (found.blown_up && (!found.best || (found.ends_in_blow_up && found.freedom.steps && found.best->is_saturated())))
+    if (found.blown_up && (!found.best || (found.ends_in_blow_up && found.freedom.steps &&
+                                           found.best->is_saturated())))
       return {.numerics = found.blown_up->record.numerics,
               .tolerance = tolerance,
               .run = found.blown_up};

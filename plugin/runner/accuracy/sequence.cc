@@ -61,7 +61,7 @@ std::optional<Precedent> Sequence::as_precedent(double tolerance) const {
                  .may_change_steps = run.plan.may_change_steps,
                  .may_be_result = true};
   plan.rule.keeps_steps = true;
-  return Precedent{first.methods,       plan,     model(), run.record.rate, the_case.start_time,
+  return Precedent{first.methods,     plan,           model(), run.record.rate, the_case.start_time,
                    the_case.end_time, first.tolerance};
 }
 
@@ -80,7 +80,8 @@ TrialPlan Sequence::first_plan() const {
   if (first.size == 0 && !the_case.tolerance.absolute)
     return plan;
   const bool is_series = space_order(the_case, plan.numerics) == Discretization::spectral;
-  const double budget = std::min(first.aim, 4 * first.last_aim) / gain_of_local_errors / (is_series ? 1 : 10);
+  const double budget =
+      std::min(first.aim, 4 * first.last_aim) / gain_of_local_errors / (is_series ? 1 : 10);
   plan.rule.budget = first.size > 0 ? std::min(budget, loosest_budget * first.size) : budget;
   plan.rule.budget_per_size =
       the_case.tolerance.absolute || first.size == 0 ? 1e-14 : plan.rule.budget / first.size;
@@ -132,15 +133,17 @@ SharedTrial Sequence::make_first_run() {
     }
     std::array<double, 3> ratios{1, 1, 1};
     for (int d = 0; d < the_case.dimension(); ++d)
-      ratios[d] = std::min(1 + 1.0 / the_case.dimension(),
-                           run->indicators.in_space[d].ratio_for(std::min(indicator, plan.outgrown_above) / 300));
+      ratios[d] = std::min(
+          1 + 1.0 / the_case.dimension(),
+          run->indicators.in_space[d].ratio_for(std::min(indicator, plan.outgrown_above) / 300));
     const Numerics finer = with_more_points(the_case, grid, ratios);
     const double work = method.work * total(finer.points) / total(method.numerics.points);
     // A slow fall far down the spectrum is no want of points: the solution is rough.
     const Decay &worst = run->indicators.worst();
     const bool is_rough = worst.is_algebraic() && worst.order < 4 &&
                           indicator < loosest_budget * run->indicators.size;
-    if (has_helped && !is_rough && work < most_work && fits_in_memory(the_case, finer, trials.resources))
+    if (has_helped && !is_rough && work < most_work &&
+        fits_in_memory(the_case, finer, trials.resources))
       plan.numerics = finer;
     else
       plan.outgrown_above = HUGE_VAL;
@@ -157,7 +160,7 @@ double Sequence::aim(double tolerance) const {
   const double factor = !freedom.is_whole() || (is_cheap(run) && share <= 0.2) ? 0.5
                         : share > 0.2 && run.worst().is_algebraic() ? std::pow(share, -0.6)
                         : is_near(tolerance)                        ? 0.3
-                                                                    : 0.25 / ErrorModel::least_share;
+                                             : 0.25 / ErrorModel::least_share;
   return std::max(factor * accepted, least_aim * run.size);
 }
 
@@ -172,14 +175,16 @@ bool Sequence::is_near(double tolerance) const {
 }
 
 double Sequence::work_needed(double tolerance) const {
-  return newest ? model().needed(newest->indicators, aim(tolerance), freedom).work(newest->indicators)
-                : HUGE_VAL;
+  return newest
+             ? model().needed(newest->indicators, aim(tolerance), freedom).work(newest->indicators)
+             : HUGE_VAL;
 }
 
 // Until the pace is known, one more run is cheap beside what it may save.
 double Sequence::priority(double tolerance) const {
-  return std::min(work_needed(tolerance),
-                  model().pace || !newest ? HUGE_VAL : times_the_first_work * newest->indicators.work);
+  return std::min(work_needed(tolerance), model().pace || !newest
+                                              ? HUGE_VAL
+                                              : times_the_first_work * newest->indicators.work);
 }
 
 double Sequence::work_left(double tolerance) const {
@@ -208,7 +213,8 @@ Refinement Sequence::next_refinement(double tolerance) const {
   const Refinement needed = model().needed(run, aim(tolerance), freedom);
   Refinement onwards = needed.at_most(is_calibrated ? calibrated_ratio : blind_ratio);
   // Steps far better than the grid would be wasted.
-  const double left_in_space = model().in_space(run) * ErrorModel{.time_gain = 0}.contraction(run, onwards);
+  const double left_in_space =
+      model().in_space(run) * ErrorModel{.time_gain = 0}.contraction(run, onwards);
   if (onwards.points != needed.points)
     onwards.steps = std::min(onwards.steps, model().needed(run, left_in_space / 8).steps);
   if (!freedom.is_whole())
@@ -253,7 +259,8 @@ TrialPlan Sequence::refined(const Trial &run, const Refinement &refinement, bool
     plan.stop_time = run.record.times.back();
   if (!freedom.steps && !is_check)
     return plan;
-  Numerics &numerics = plan.numerics = with_shorter_steps(the_case, plan.numerics, std::pow(refinement.steps, 0.9));
+  Numerics &numerics = plan.numerics =
+      with_shorter_steps(the_case, plan.numerics, std::pow(refinement.steps, 0.9));
   plan.stable_from = 0;
   if (!freedom.steps) {
     std::ranges::copy(the_case.term_features().jumps, std::back_inserter(numerics.jumps));
@@ -350,7 +357,7 @@ SharedTrial Sequence::run_to_end(TrialPlan plan, const std::string &activity) {
 }
 
 void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double tolerance,
- bool is_check) {
+                    bool is_check) {
   const Indicators &shown = coarse->indicators;
   const std::vector<double> gaps = differences(the_case, *coarse, *fine);
   const double gap = std::ranges::max(gaps), expected = model().error(shown);
@@ -363,13 +370,16 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
   const double work = shown.work * static_cast<double>(fine->record.clock.steps) /
                       static_cast<double>(coarse->record.clock.steps);
   SharedTrial between;
-  const bool may_be_space = shown.worst().is_algebraic() || amplified * model().in_space(shown) > gap;
-  if (is_check && !may_pass && shown.in_time > 0 && gap < ErrorModel::saturated_share * shown.size &&
-      (!freedom.is_whole() || (may_be_space && (surprises > 1 || (is_off && 2 * work < fine->indicators.work)))))
+  const bool may_be_space =
+      shown.worst().is_algebraic() || amplified * model().in_space(shown) > gap;
+  if (is_check && !may_pass && shown.in_time > 0 &&
+      gap < ErrorModel::saturated_share * shown.size &&
+      (!freedom.is_whole() ||
+       (may_be_space && (surprises > 1 || (is_off && 2 * work < fine->indicators.work)))))
     between = trials(plan_between(coarse->record.numerics, *fine, coarse->record.times.back()),
                      "checking");
-  const Rated rated =
-      estimator.rate(coarse, fine, gaps, between && between->has_finished() ? between.get() : nullptr);
+  const Rated rated = estimator.rate(coarse, fine, gaps,
+                                     between && between->has_finished() ? between.get() : nullptr);
   if (fine->record.times.size() < coarse->record.times.size())
     return; // the coarse run has missed the moment of "Stop when", and its end is unchecked
 
@@ -385,7 +395,9 @@ void Sequence::rate(const SharedTrial &coarse, const SharedTrial &fine, double t
       (is_in_space ? shown.sum_in_space() < 1e3 * ErrorModel::round_off * shown.size
                    : uncalibrated.in_time(shown) < 1e3 * ErrorModel::round_off * shown.size);
   const bool has_gained = !best || (rated.error < 0.7 * best->error && !rated.is_saturated());
-  stalls = best && is_bound && !has_gained ? stalls + (freedom.is_whole() && !rated.is_saturated() ? 1 : 2) : 0;
+  stalls = best && is_bound && !has_gained
+               ? stalls + (freedom.is_whole() && !rated.is_saturated() ? 1 : 2)
+               : 0;
   if (is_check || !may_pass)
     offer(rated, tolerance);
   if (is_check && best->error > ErrorModel::accepted_share * tolerance &&

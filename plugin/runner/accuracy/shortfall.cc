@@ -72,23 +72,26 @@ std::string cause_of_roughness(const Case &the_case, const Rated &best) {
                                     the_case.rough_place(data.place, widest_cell));
 }
 
-std::string cause(const Case &the_case, const Sequence &sequence, const Rated &best, double tolerance) {
+std::string cause(const Case &the_case, const Sequence &sequence, const Rated &best,
+                  double tolerance) {
   const double size = best.estimate.solution_size;
   const ErrorModel &model = sequence.model();
   const Indicators &finest = sequence.newest->indicators;
   const bool is_in_space = model.in_space(finest) > model.in_time(finest);
   if (!sequence.refusal.empty())
     return sequence.refusal;
-  if (best.error < 1e-12 * size || (ErrorModel::worth_trying(tolerance, size) > tolerance && best.error < 1e-8 * size) || (best.error < 1e-8 * size && best.growth < 1e4 &&
-                                    sequence.has_stalled() && sequence.freedom.is_whole()))
+  if (best.error < 1e-12 * size ||
+      (ErrorModel::worth_trying(tolerance, size) > tolerance && best.error < 1e-8 * size) ||
+      (best.error < 1e-8 * size && best.growth < 1e4 && sequence.has_stalled() &&
+       sequence.freedom.is_whole()))
     return "it is below what round-off allows";
   if (is_in_space && !sequence.freedom.points)
     return "the given Points are too few for it";
   if (!sequence.freedom.steps && (!is_in_space || sequence.blown_up))
     return "the given Step size is too long for it";
   const double order = finest.worst().order * model.pace.value_or(1);
-  const bool is_rough = finest.worst().is_algebraic() && order < 4 &&
-                        finest.sum_in_space() > best.error / 1e3;
+  const bool is_rough =
+      finest.worst().is_algebraic() && order < 4 && finest.sum_in_space() > best.error / 1e3;
   if (!is_rough && (best.growth > 1e4 || (sequence.has_stalled() && best.error > 1e-8 * size)))
     return "errors grow by many orders during the run, as in chaotic or unstable dynamics; try an "
            "earlier End time";
@@ -130,15 +133,16 @@ std::string explain_shortfall(const Case &the_case, const Sequence &sequence, do
 
 std::string explain_long_run(const Case &the_case, const FirstRun &first, double effort) {
   const Numerics &numerics = first.numerics();
-  return fmt::format("the tolerance {:.3g} was not tried for, since the run is too long: even a "
-                     "rough one takes {:.0e} steps on {}\n  use an earlier End time, or an "
-                     "Accuracy/Effort of {:.1g}{}",
-                     first.tolerance, (the_case.end_time - the_case.start_time) / numerics.step_size,
-                     the_case.in_words(numerics), rounded_up(effort),
-                     has_medium(*the_case.problem)
-                         ? "\n  a medium that vanishes at a wall makes the shortest waves very fast: "
-                           "for a radius, write laplace(u) with Domain/Geometry = Radial"
-                         : "");
+  return fmt::format(
+      "the tolerance {:.3g} was not tried for, since the run is too long: even a "
+      "rough one takes {:.0e} steps on {}\n  use an earlier End time, or an "
+      "Accuracy/Effort of {:.1g}{}",
+      first.tolerance, (the_case.end_time - the_case.start_time) / numerics.step_size,
+      the_case.in_words(numerics), rounded_up(effort),
+      has_medium(*the_case.problem)
+          ? "\n  a medium that vanishes at a wall makes the shortest waves very fast: "
+            "for a radius, write laplace(u) with Domain/Geometry = Radial"
+          : "");
 }
 
 } // namespace trigwave

@@ -14,7 +14,8 @@ namespace {
 
 /// Points along each direction, by the dimension. The first sampling meets the flanks of whatever
 /// the second could resolve.
-constexpr std::array<std::array<std::size_t, 3>, 2> samplings{{{4096, 256, 48}, {65536, 1024, 128}}};
+constexpr std::array<std::array<std::size_t, 3>, 2> samplings{
+    {{4096, 256, 48}, {65536, 1024, 128}}};
 
 constexpr std::size_t samples_in_time = 16385;
 

@@ -73,7 +73,8 @@ private:
     if (space.order() == Discretization::spectral) {
       double best = HUGE_VAL;
       for (const double odd : {1, 3, 5, 7, 11, 13, 15, 21, 25, 35}) {
-        const double twos = std::max(std::ceil(std::log2(cells / odd) - 1e-9), odd < 16 ? 1.0 : 2.0);
+        const double twos =
+            std::max(std::ceil(std::log2(cells / odd) - 1e-9), odd < 16 ? 1.0 : 2.0);
         if (walls.size() > 1 || (odd != 11 && odd != 13))
           best = std::min(best, odd * std::exp2(twos));
       }

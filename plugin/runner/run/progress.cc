@@ -38,10 +38,10 @@ void Progress::show(const std::string &activity, double fraction) {
 
   // A log gets a line early in a long activity, one for each tenth, and one an hour in any case.
   const double waited = since_printing.seconds();
-  const bool is_due = is_terminal
-                          ? waited > 0.1
-                          : (waited > 5 && fraction >= printed_fraction + 0.1) || waited > 3600 ||
-                                (printed_fraction == first_fraction && since_beginning.seconds() > 2);
+  const bool is_due =
+      is_terminal ? waited > 0.1
+                  : (waited > 5 && fraction >= printed_fraction + 0.1) || waited > 3600 ||
+                        (printed_fraction == first_fraction && since_beginning.seconds() > 2);
   if (!is_due || fraction == first_fraction || fraction == 1)
     return;
   const std::string time_left =

@@ -68,8 +68,9 @@ double largest_errors(const Measure &measure, const SnapshotLayout &layout,
     exact.exact(at, OutputPointers(values, Points{}));
     for (const std::size_t k : measure.unknowns()) {
       double &largest = of_thread[thread_index()][k];
-      largest = std::max(
-          largest, largest_difference(values[k], std::span(snapshot.unknowns[k]).subspan(at.first)));
+      largest =
+          std::max(largest, largest_difference(values[k],
+                                               std::span(snapshot.unknowns[k]).subspan(at.first)));
     }
   });
   double sum = 0;
@@ -108,9 +109,8 @@ std::optional<double> measured_error(const Case &the_case, const SnapshotLayout 
   if (measure.has_quantities() || (!measure.is_maximum() && !is_integrated)) {
     std::ranges::fill(right.invariants, std::numeric_limits<double>::quiet_NaN());
     right.unknowns.assign(layout.unknowns.size(), Vector(grid.local_size()));
-    grid.for_each_batch(right.time, [&](const Points &at) {
-      exact.exact(at, OutputPointers(right.unknowns, at));
-    });
+    grid.for_each_batch(
+        right.time, [&](const Points &at) { exact.exact(at, OutputPointers(right.unknowns, at)); });
   }
 
   double error = 0;

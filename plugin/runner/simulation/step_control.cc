@@ -53,10 +53,9 @@ double longest_useful_step(const System &system) {
              : HUGE_VAL;
 }
 
-StepControl::StepControl(Simulation &controlled, const StepRule &step_rule,
-                         bool may_change_steps, StepHistory &so_far)
-    : simulation(controlled), rule(step_rule),
-      may_change(may_change_steps), history(so_far) {}
+StepControl::StepControl(Simulation &controlled, const StepRule &step_rule, bool may_change_steps,
+                         StepHistory &so_far)
+    : simulation(controlled), rule(step_rule), may_change(may_change_steps), history(so_far) {}
 
 void StepControl::advance(std::int64_t steps) {
   const Clock &clock = simulation.clock();

@@ -45,8 +45,7 @@ double longest_useful_step(const System &system);
 class StepControl {
 public:
   /// Without `may_change`, the errors are only added up. All must outlive the control.
-  StepControl(Simulation &simulation, const StepRule &rule, bool may_change,
-              StepHistory &history);
+  StepControl(Simulation &simulation, const StepRule &rule, bool may_change, StepHistory &history);
 
   /// Like Simulation::advance(). Collective.
   void advance(std::int64_t steps);

@@ -217,10 +217,9 @@ TEST_F(Family, ComplexAndDispersiveSolitons) {
   for_seeds(12, [&](int seed) {
     const double a = uniform(0.7, 2), v = uniform(-1, 1), end = uniform(1, 6);
     const std::string u =
-        seed % 2 == 0
-            ? fmt::format("psi = {0}*sech({0}*(x - {1}*t))*exp(i*({1}*x + {2}*t))", a, v,
-                          (a * a - v * v) / 2)
-            : fmt::format("u = {0}*sech({1}*(x + 8 - {2}*t))^2", a * a / 2, a / 2, a * a);
+        seed % 2 == 0 ? fmt::format("psi = {0}*sech({0}*(x - {1}*t))*exp(i*({1}*x + {2}*t))", a, v,
+                                    (a * a - v * v) / 2)
+                      : fmt::format("u = {0}*sech({1}*(x + 8 - {2}*t))^2", a * a / 2, a / 2, a * a);
     holds(with(typed(seed % 2 == 0 ? "i*psi_t = -psi_xx/2 - abs(psi)^2*psi"
                                    : "u_t + 6*u*u_x + u_xxx = 0",
                      u, end),
@@ -244,10 +243,10 @@ TEST_F(Family, TwoDimensions) {
     if (seed % 2 == 0) { // a coherent state swings in its trap
       const std::string psi = fmt::format(
           "psi = exp(-((x - {0}*cos(t))^2 + y^2)/2 - i*({0}*x*sin(t) - {0}^2*sin(2*t)/4 + t))", a);
-      values = with(typed("i*psi_t = -laplace(psi)/2 + (x^2 + y^2)/2*psi", psi, end),
-                    with(values, {{"Domain/Lower", "-9"},
-                                  {"Domain/Upper", "9"},
-                                  {"Accuracy/Exact solution", psi}}));
+      values = with(
+          typed("i*psi_t = -laplace(psi)/2 + (x^2 + y^2)/2*psi", psi, end),
+          with(values,
+               {{"Domain/Lower", "-9"}, {"Domain/Upper", "9"}, {"Accuracy/Exact solution", psi}}));
     } else {
       values = with(typed("u_tt = laplace(u) - sin(u)", "", end), values);
       std::erase_if(values, [](const auto &entry) { return entry.first.starts_with("Initial"); });

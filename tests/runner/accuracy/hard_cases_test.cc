@@ -27,8 +27,9 @@ void expect_refusal(const std::string &name, const std::string &cause,
 }
 
 TEST(HardCases, BriefForcesAreSeen) {
-  expect_within_tolerance("brief_box_force", "u = cos(x)*cos(sqrt(2)*t) + 500*sin(x)*"
-                                             "(cos(sqrt(2)*(t - 61.701)) - cos(sqrt(2)*(t - 61.7)))");
+  expect_within_tolerance("brief_box_force",
+                          "u = cos(x)*cos(sqrt(2)*t) + 500*sin(x)*"
+                          "(cos(sqrt(2)*(t - 61.701)) - cos(sqrt(2)*(t - 61.7)))");
   expect_within_tolerance("brief_kick_beside_drive",
                           "u = cos(x)*cos(sqrt(2)*t) + sin(x)*(cos(t) + "
                           "0.01*sqrt(pi/2)*exp(-2e-6)*sin(sqrt(2)*(t - 73.3)))");
@@ -39,7 +40,8 @@ TEST(HardCases, ThinFeaturesAreSeen) {
                           "u = sin(pi*(x - t)/500) + exp(-((x - 137.3 - t)/0.02)^2)/10",
                           {"Output/Interval=50"});
   // To first order, a layer of width d reflects d/2 (1/c² − 1) times the pulse's slope.
-  const Summary layer = summary_of("thin_layer", {"Output/Quantities=echo = maximum(abs(u)*(x < 1))"});
+  const Summary layer =
+      summary_of("thin_layer", {"Output/Quantities=echo = maximum(abs(u)*(x < 1))"});
   EXPECT_EQ(layer.status, Status::completed);
   EXPECT_NEAR(layer.quantities.at(0).final, 0.19, 0.01);
 }

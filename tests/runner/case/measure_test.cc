@@ -23,9 +23,13 @@ double error_with(const Values &values) {
 }
 
 TEST(Measure, NormsAreTheTextbooks) {
-  for (const auto &[norm, squared] : std::map<std::string, double>{
-           {"maximum", 4}, {"L2", 3 * pi}, {"H1", 7 * pi}, {"H2", 27 * pi},
-           {"H-0.5", (2 + 1 / std::sqrt(5.0)) * pi}, {"energy", 16 * pi}})
+  for (const auto &[norm, squared] :
+       std::map<std::string, double>{{"maximum", 4},
+                                     {"L2", 3 * pi},
+                                     {"H1", 7 * pi},
+                                     {"H2", 27 * pi},
+                                     {"H-0.5", (2 + 1 / std::sqrt(5.0)) * pi},
+                                     {"energy", 16 * pi}})
     EXPECT_NEAR(error_with({{"Accuracy/Norm", norm}}), std::sqrt(squared), 1e-7) << norm;
 }
 
@@ -39,8 +43,9 @@ TEST(Measure, AppliesToWhatIsListed) {
 
 TEST(Measure, AJumpMeetsAToleranceInAWeakerNorm) {
   const std::string box = "u = (heaviside(1 - abs(x - t)) + heaviside(1 - abs(x + t)))/2";
-  const Values values = with(typed("u_tt = u_xx", box, 0.7),
-                             {{"Accuracy/Exact solution", box}, {"Accuracy/Tolerance", "0.05"}, {"Output/Interval", "0.35"}});
+  const Values values = with(typed("u_tt = u_xx", box, 0.7), {{"Accuracy/Exact solution", box},
+                                                              {"Accuracy/Tolerance", "0.05"},
+                                                              {"Output/Interval", "0.35"}});
   EXPECT_TRUE(says(search(values).choice.shortfall, {"Accuracy/Norm = L2"}));
   const Searched found = search(with(values, {{"Accuracy/Norm", "L2"}, {"Accuracy/Effort", "1"}}));
   EXPECT_EQ(found.choice.shortfall, "");

@@ -130,7 +130,8 @@ TEST_F(OnAuto, AnInterruptedSearchKeepsItsBestRunWithAnEstimate) {
   const std::string breather = "u = 4*atan(4/3*sin(0.6*t)/cosh(0.8*x))";
   const fs::path file = write("u_tt = u_xx - sin(u)", breather + "; u_t = dt(u)",
                               "set Time stepping/End time = 3000\nset Accuracy/Tolerance = 1e-9\n"
-                              "set Accuracy/Exact solution = " + breather + "\n");
+                              "set Accuracy/Exact solution = " +
+                                  breather + "\n");
   Process process(runner_command({file, "--output", out}), folder.path());
   const auto finished_trials = [&] {
     int count = 0;
