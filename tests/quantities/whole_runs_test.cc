@@ -156,7 +156,7 @@ TEST_F(RunsWithQuantities, AreColumnsOfAStudyWhichNamesItsFailures) {
   const Ended ended =
       run(growth, {"Constants=top = {2.2|1e300}", "Time stepping/Stop when=peak > top",
                    "Discretization/Points=8", "Time stepping/Step size=0.001"});
-  EXPECT_TRUE(says(read_file(out / "study.csv"), {"status,peak\n", "completed,2."}));
+  EXPECT_TRUE(says(read_file(out / "study.csv"), {"status,peak,", "completed,2."}));
   EXPECT_TRUE(ended.out.ends_with("1 of 2 cases did not complete: case-002 (blow-up)\n"))
       << ended.out;
 }

@@ -13,7 +13,8 @@ Wavevector askew(double size, int dimension) {
   return Wavevector::of(k);
 }
 
-template <typename Change> Multiplier changed(const Multiplier::Polynomial &terms, Change change) {
+template <typename Change>
+Multiplier changed(const Multiplier::Polynomial &terms, const Change &change) {
   Multiplier sum;
   for (const auto &[monomial, coefficient] : terms)
     sum = sum + coefficient * change(monomial);

@@ -193,7 +193,7 @@ Complex TypedSymbols::solved(const TypedDefinition &definition, bool for_manufac
   const Complex unknown = meanings[{name, for_manufactured}] = {
       result(*parts[0]), definition.is_complex ? result(*parts[1]) : 0};
   const Complex left = read(definition.equation.left, for_manufactured);
-  const Complex right = read(definition.equation.right, for_manufactured);
+  Complex right = read(definition.equation.right, for_manufactured);
 
   const auto is_own = [&](const ex &inner) {
     return results.contains(inner) && std::ranges::count(parts, results.at(inner).source) > 0;

@@ -63,7 +63,8 @@ private:
   /// Those that follow the present line.
   Numbers numbers(double count, const std::string &type, bool are_wanted = true) {
     Numbers all;
-    for (line = ""; count > 0; --count) {
+    line = "";
+    for (std::size_t read = 0; static_cast<double>(read) < count; ++read) {
       while (!is_binary && !has_word())
         next_line();
       const double number = is_binary ? binary_number(type) : are_wanted ? real() : (word(), 0);

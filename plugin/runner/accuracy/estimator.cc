@@ -162,7 +162,6 @@ Rated Estimator::rate(const SharedTrial &coarse, const SharedTrial &fine,
   if (last && last->witness == coarse && (!last->is_saturated() || has_jump))
     model.measure_pace(last->run->indicators, own, rated.error / last->error);
   last = rated = with_contraction();
-  if (std::getenv("TRACE")) fmt::print(stderr, "    E {:.1e} q {:.2f} time {:.1e} space {:.1e} pace {:.2f} growth {:.0e}\n", rated.error, model.contraction(own, fine->indicators), model.in_time(own), model.in_space(own), model.pace.value_or(0), rated.growth); // TRACE
   rated.estimate.in_time = in_time;
   rated.estimate.in_space = in_space;
   return rated;
@@ -209,8 +208,8 @@ static TrialPlan plan_check(Trials &trials, const Numerics &numerics, double end
   double steps = std::max(ratio, ratio_for(integrator->order()));
 
   const Simulation start(the_case, numerics, trials.resources);
-  const double periods = the_case.schedule(numerics).step_size() /
-                         longest_resolving_step(*integrator, start.system());
+  const double periods =
+      the_case.schedule(numerics).step_size() / longest_resolving_step(*integrator, start.system());
   if (periods > steps && periods * total(numerics.points) * start.schedule().steps() >
                              most_work_to_resolve * the_case.parameters.number("Accuracy/Effort"))
     throw InputError("its steps span whole periods of the solution, and a run that resolves them "

@@ -52,7 +52,8 @@ using Stage = TrialRecord::Stage;
 /// Recording and comparing a snapshot, in evaluations of the forces.
 constexpr double work_of_snapshot = 10;
 
-/// A solution may be sharpest between two snapshots. A look at its spectrum costs a few evaluations.
+/// A solution may be sharpest between two snapshots. A look at its spectrum costs a few
+/// evaluations.
 constexpr double evaluations_per_inspection = 48, inspections = 48;
 
 /// Of a run: so much of it is given up for a finer grid.
@@ -118,7 +119,8 @@ public:
     const std::unique_ptr<Integrator> integrator = the_case.make_integrator(record.numerics);
     const System &system = simulation.system();
     const double steps = static_cast<double>(record.clock.steps);
-    Indicators shown = indicators_in_space(the_case, record.numerics, record.resolution, record.size);
+    Indicators shown =
+        indicators_in_space(the_case, record.numerics, record.resolution, record.size);
     shown.time_order = integrator->order();
     shown.steps = steps;
     if (!is_exact(the_case, *integrator, system))
@@ -129,11 +131,11 @@ public:
     shown.in_time *= scale;
     for (Decay &along : shown.in_space)
       along.error *= scale;
-    shown.work = (steps + integrator->cost().start) *
-                     work_of_step(*integrator, system,
-                                  (record.clock.time() - the_case.start_time) / steps) +
-                 work_of_snapshot * static_cast<double>(record.times.size()) *
-                     total(record.numerics.points) * static_cast<double>(the_case.form.fields());
+    shown.work =
+        (steps + integrator->cost().start) *
+            work_of_step(*integrator, system, (record.clock.time() - the_case.start_time) / steps) +
+        work_of_snapshot * static_cast<double>(record.times.size()) *
+            total(record.numerics.points) * static_cast<double>(the_case.form.fields());
     return shown;
   }
 
@@ -218,7 +220,7 @@ private:
   Simulation &simulation;
   StepControl control;
   int order;
-  double evaluations; ///< of a step
+  double evaluations;         ///< of a step
   std::vector<double> probes; ///< that wait to be written
 };
 
@@ -241,8 +243,8 @@ SharedTrial Trials::operator()(const TrialPlan &plan, const std::string &activit
   TrialRecord &record = trial->record;
   Stopwatch watch;
   auto simulation = std::make_unique<Simulation>(the_case, plan.numerics, resources, true);
-  trial->recording = std::make_unique<Recording>(folder, fmt::format("trial-{}", ++count),
-                                                 *simulation, *the_case.measure, plan.may_be_result);
+  trial->recording = std::make_unique<Recording>(
+      folder, fmt::format("trial-{}", ++count), *simulation, *the_case.measure, plan.may_be_result);
 
   const std::optional<std::string> saved = trial->recording->saved_record();
   TrialRecord earlier = saved ? Archive::decode<TrialRecord>(*saved) : TrialRecord();
@@ -260,9 +262,9 @@ SharedTrial Trials::operator()(const TrialPlan &plan, const std::string &activit
   }
 
   if (!goes_on && plan.stable_from < plan.numerics.step_size && plan.numerics.step_changes.empty())
-    simulation->limit_step(std::max(
-        plan.stable_from,
-        longest_stable_step(*the_case.make_integrator(plan.numerics), simulation->system())));
+    simulation->limit_step(
+        std::max(plan.stable_from, longest_stable_step(*the_case.make_integrator(plan.numerics),
+                                                       simulation->system())));
   if (!goes_on && plan.is_disturbed)
     simulation->disturb();
   if (plan.stop_time)
@@ -291,7 +293,6 @@ SharedTrial Trials::operator()(const TrialPlan &plan, const std::string &activit
   }
   if (trial->has_finished() || record.stage == Stage::outgrown)
     trial->indicators = course.indicators();
-  if (std::getenv("TRACE")) { const auto &s = trial->indicators; std::string sp; for (auto &a : s.in_space) sp += fmt::format(" {:.1e}^{:.1f}/{:.1f}", a.error, a.order, a.curvature); fmt::print(stderr, "  T {} {} {} p{} st{} t={:.3g} steps {} ev {} T={:.1e} S={} work {:.1e} {:.4f}s\n", activity, the_case.in_words(record.numerics), record.numerics.integrator, s.time_order, int(record.stage), record.clock.time(), record.clock.steps, record.clock.evaluations, s.in_time, sp, s.work, record.seconds); } // TRACE
   evaluations += static_cast<double>(record.clock.evaluations);
   point_evaluations += static_cast<double>(record.clock.evaluations) *
                        static_cast<double>(trial->recording->grid.global_size());
@@ -336,9 +337,11 @@ Numerics with_more_points(const Case &the_case, Numerics numerics,
 Numerics with_shorter_steps(const Case &the_case, Numerics numerics, double ratio) {
   const Schedule before = the_case.schedule(numerics);
   numerics.step_size = before.step_size() / ratio;
-  if (std::string_view(repertoire::phases).starts_with("Time stepping/" + numerics.integrator + "/")) {
+  if (std::string_view(repertoire::phases)
+          .starts_with("Time stepping/" + numerics.integrator + "/")) {
     std::string &phases =
-        numerics.settings.try_emplace(repertoire::phases, the_case.parameters.text(repertoire::phases))
+        numerics.settings
+            .try_emplace(repertoire::phases, the_case.parameters.text(repertoire::phases))
             .first->second;
     phases = std::to_string(std::stoi(phases) + 2 * std::lround(std::ceil(std::log2(ratio))));
   }
