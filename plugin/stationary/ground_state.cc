@@ -139,7 +139,9 @@ private:
 
   // The inverse of α + the kinetic energy, between two roots of that of 1 + the potential / α.
   void prepare(const Vector &x) {
-    frame.linearize_about(Vector(x.size()));
+    Vector faint = x; // on which only the potential acts
+    assign(faint, 1e-4, x);
+    frame.linearize_about(faint);
     const double alpha = frame.rate(x) + rest_energy + std::abs(multiplier) / 2;
     Vectors local;
     scales.resize(x.size());

@@ -48,7 +48,7 @@ double first_root(FunctionRef<double(double)> function, double first) {
 Vector renormalize(RestFrame &frame, Vector x) {
   constexpr double near_enough = 0.02, damping = 0.7;
   const double rate = frame.rate(x);
-  frame.linearize_about(Vector(x.size()));
+  frame.linearize_about(times(1e-4, x)); // zero has no scale for the difference quotient
   const Resolvent about_zero(frame, 0, rate);
   const auto along_itself = [&](double s) {
     return frame.inner_product(x, about_zero.precondition(frame.residual(times(s, x)))) / s;

@@ -48,8 +48,14 @@ public:
   void hold_backgrounds(const Vector &guess);
 
   /// A grid breaks the symmetry of shifts, and each would pull a state to a place of its own. This
-  /// ties states near x to the guess's place by a spring. The second tells that spring's force.
+  /// ties states near x to the guess's place by a spring.
   void hold_place(const Vector &x, const Vector &guess, const std::vector<int> &directions);
+
+  /// The same for the size, if every multiple of a state is one too. Returns whether that is so.
+  /// It comes before hold_place().
+  bool hold_size(const Vector &guess);
+
+  /// Of those springs; it is zero on a true state.
   double holding_force(const Vector &x) const;
 
   /// The sign s for which the complex transport fields have ψ_t = −i s Hψ, with H > 0 on short

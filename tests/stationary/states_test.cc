@@ -113,6 +113,29 @@ TEST(States, NonlocalTermsConstraintsAndNumbersHaveThemToo) {
         "u = exp(-x^2/2); a = 1/2");
 }
 
+TEST(States, HomogeneousEquationsKeepTheSizeOfTheGuess) {
+  const std::string gaussian =
+      "sqrt(3/4)*exp(-x^2/2)"; // whose overlap with the guess is the guess's own
+  expect_exact(stationary("u_t = u_xx/2 - x^2/2*u + u*integral(u_x^2 + x^2*u^2)/(2*integral(u^2))",
+                          "u = exp(-x^2)", 9),
+               "u = " + gaussian);
+  const Values linear = stationary("i*psi_t = -psi_xx/2 + x^2/2*psi", "psi = exp(-x^2)", 9,
+                                   {{state + "Frequency", "0.5"}});
+  expect_exact(linear, "psi = " + gaussian);
+  EXPECT_TRUE(
+      says(solved(with(linear, {{state + "Frequency", "0.4"}})).summary.reason, {"fell to zero"}));
+}
+
+TEST(States, TakeNoise) {
+  const Values noisy =
+      stationary(schroedinger, "psi = exp(-x^2)", 20,
+                 {{state + "Frequency", "-0.5"}, {"Initial data/Signal to noise", "40"}});
+  const Result result = solved(noisy);
+  EXPECT_EQ(result.summary.status, Status::completed) << result.summary.reason;
+  EXPECT_NEAR(invariant(result, "mass"), 2, 0.05);
+  EXPECT_GT(std::abs(invariant(result, "mass") - 2), 1e-6);
+}
+
 TEST(States, OtherUnitsChangeNothing) {
   expect_exact(stationary("i*psi_t = -1e-6*psi_xx/2 - 1e-2*abs(psi)^2*psi",
                           "psi = 3e3*exp(-(x/2e-6)^2)", 25e-6,

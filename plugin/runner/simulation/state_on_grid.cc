@@ -39,6 +39,7 @@ void StateOnGrid::require_symmetries() {
   const double size = frame.size(x) > 0 ? frame.size(x) : 1;
   for (std::size_t k = 0; k < frame.parts; ++k)
     add(x, size / static_cast<double>(7 + k), frame.admissible(frame.constant(k)));
+  frame.linearize_about(x);
   const auto changes_later = [&] {
     Vector change = RestFrame(system, {}, the_case.start_time + 1.618).residual(x);
     add(change, -1, frame.residual(x));
@@ -84,13 +85,15 @@ std::pair<Stationary::Found, Attempt> StateOnGrid::find(const Solution *start, b
   std::optional<RestFrame> frame(std::in_place, system, motion, the_case.just_after_start());
   const Vector guess = frame->pack(data);
   const Vector first = start != nullptr ? frame->pack(stepped(unknowns_on(grid, *start))) : guess;
+  frame->linearize_about(first);
   if (!wanted.mass)
     frame->hold_backgrounds(guess);
+  const bool is_homogeneous = !wanted.mass && frame->hold_size(guess);
   if (!may_move)
     frame->hold_place(first, guess, wanted.free_directions(*frame));
   Attempt attempt = wanted.mass
                         ? find_ground_state(*frame, first, *wanted.mass, is_close, allowance)
-                        : find_zero(*frame, first, is_close, allowance);
+                        : find_zero(*frame, first, is_close || is_homogeneous, allowance);
 
   const double size = frame->size(attempt.state);
   const auto doubt = [&](double force) {
@@ -105,12 +108,15 @@ std::pair<Stationary::Found, Attempt> StateOnGrid::find(const Solution *start, b
     }
   };
   doubt(frame->holding_force(attempt.state));
+  if (is_homogeneous && !attempt.is_usable()) // nothing but the spring keeps it from there
+    attempt.end = Attempt::End::at_zero;
 
   motion.frequency += std::isfinite(attempt.frequency) ? attempt.frequency : 0;
   frame.emplace(system, motion, the_case.just_after_start());
   const double residual = frame->largest(frame->residual(attempt.state));
-  // The descent knows of no force that reads a velocity.
-  if (wanted.mass && the_case.form.may_damp() && residual > 10 * attempt.residuals.back())
+  // The equations themselves have the last word: the descent knows of no force that reads a
+  // velocity.
+  if (residual > 10 * attempt.residuals.back())
     doubt(residual);
   Stationary::Found found{{grid, shown(frame->unpack(attempt.state))},
                           {motion.frequency,

@@ -83,6 +83,7 @@ public:
         break;
       before = {before[1], missed};
     }
+    grids.numerics.noise_points = the_case.noise_points.value_or(grids.numerics.points);
     std::optional<Level> last, before;
     double error = HUGE_VAL;
     std::optional<Numerics> rough;
@@ -249,7 +250,7 @@ private:
           "of {:.2e}\n  {}",
           choice.tolerance, the_case.in_words(level.numerics, " × "), error,
           the_case.points ? "use a finer grid, or leave it on auto"
-          : error > level.size / 100
+          : data != nullptr && error > level.size / 100
               ? "each grid has another state; one that narrows without end has collapsed"
               : "loosen the tolerance, or raise Accuracy/Effort");
     return {choice, level.numerics, true};
