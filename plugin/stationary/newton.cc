@@ -32,13 +32,15 @@ double first_root(FunctionRef<double(double)> function, double first) {
   double s = first, value = function(s);
   while (value <= 0 && s > 1 / farthest)
     value = function(s /= 2);
-  for (const double start = value; s < farthest; s *= ratio) {
+  const double start = value;
+  while (s < farthest) {
     const double next = function(ratio * s);
     if (next <= 0 && value > 0)
       return std::lerp(s, ratio * s, value / (value - next));
     if (!(next <= value) && value < 0.99 * start)
       return s;
     value = next;
+    s *= ratio;
   }
   return 1;
 }

@@ -5,6 +5,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 namespace trigwave::testing {
 
 inline const std::string state = "Initial data/Stationary/";

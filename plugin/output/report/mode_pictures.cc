@@ -1,6 +1,6 @@
 #include "output/report/mode_pictures.h"
 
-#include "numerics/interpolation.h"
+#include "numerics/mesh/sampling.h"
 #include "output/report/typesetting.h"
 #include "platform/archive.h"
 
@@ -85,7 +85,12 @@ std::string sample_mode_shapes(const History &shapes, std::size_t fields) {
     axes[2].weights = {1};
   }
   const Grid pixels = Grid::shared_evenly(axes, shapes.grid.communicator);
-  Interpolation onto(shapes.grid, pixels);
+  constexpr double reach = 0.01; // beyond a mesh's cells
+  using Onto = std::function<Vector(const Vector &)>;
+  const Onto onto =
+      shapes.grid.is_tensor()
+          ? Onto([&](const Vector &values) { return interpolate(shapes.grid, values, pixels); })
+          : Onto(Sampling(shapes.grid, pixels.places(), reach));
   std::vector<Sample> samples;
   const std::size_t unknowns = shapes.unknowns.size() / 2;
   for (std::size_t mode = 0; mode < std::min(most_shapes, shapes.snapshots.size()); ++mode)
