@@ -23,8 +23,11 @@ protected:
       declare_entry(handler, entry, declared.get(entry.path));
     handler.parse_input(file.string());
     Parameters copy = declared.clone();
+    const fs::path before = fs::current_path();
+    fs::current_path(file.parent_path()); // where the files of its coefficients are
     for (const Declaration &entry : declared.declarations())
       copy.set(entry.path, get_entry(handler, entry.path));
+    fs::current_path(before);
     return copy.tree().values();
   }
 
