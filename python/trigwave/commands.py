@@ -127,7 +127,8 @@ def solve(equations: str | Iterable[str], values: Any, *, domain: Any, end_time:
         data = {"Name": "Formulas", "Formulas/Values": values}
     constants, tables = split_constants(constants)
     files = {name: write_table(name, table, shape.extents,
-                               _grid_ends(shape, boundary, boundary_conditions), scratch.path, wording)
+                               _grid_ends(shape, boundary, boundary_conditions), scratch.path,
+                               wording)
              for name, table in tables.items()}
     keywords = dict(
         constants=constants, equations=equations, boundary=boundary,

@@ -199,13 +199,13 @@ TEST_F(Resuming, ExtendsAFinishedRunAndLeavesItAloneOtherwise) {
 }
 
 TEST_F(Resuming, AnExtensionKeepsTheChosenNumericsAndEstimatesAnew) {
-  Settings settings{"Time stepping/Step size=auto", "Accuracy/Tolerance=1e-3"};
+  Settings settings{"Time stepping/Step size=auto", "Accuracy/Tolerance=1e-5"};
   const Result first = run_file(file, out, settings);
   ASSERT_EQ(first.summary.status, Status::completed);
-  settings.emplace_back("Time stepping/End time=1000");
+  settings.emplace_back("Time stepping/End time=200");
   const Result longer = resume_file(file, out, settings);
   EXPECT_EQ(longer.summary.step_size, first.summary.step_size);
-  EXPECT_GT(longer.summary.error.value(), 1e-3);
+  EXPECT_GT(longer.summary.error.value(), 1e-5);
   EXPECT_GT(longer.summary.error_estimate.value(), *longer.summary.error / 2);
   EXPECT_EQ(longer.summary.status, Status::tolerance_not_met);
   EXPECT_EQ(resume_file(file, out, settings).summary.reason, longer.summary.reason);
