@@ -30,13 +30,15 @@ public:
 
   void step(double t) override {
     const double half = step_size() / 2;
-    if (!system().is_free() || system().largest_varying_damping() > 0)
+    const bool has_forces = !system().is_free() || system().largest_varying_damping() > 0;
+    if (has_forces)
       settle_forces(system(), state(), half, forces, spare,
                     [&](const Forces &guess, Forces &better) {
                       find_midpoint(guess);
                       evaluate(t + half, midpoint, better);
                     });
-    find_midpoint(forces);
+    if (!has_forces || has_guess_changed())
+      find_midpoint(forces);
     for (std::size_t k = 0; k < midpoint.size(); ++k)
       parallel_vectorized_for(midpoint[k].size(), [y = state()[k].data(), m = midpoint[k].data()](
                                                       auto i) { y[i] = 2 * m[i] - y[i]; });
@@ -55,6 +57,13 @@ private:
   void evaluate(double t, const State &at, Forces &result) {
     system().evaluate(t, at, result);
     system().add_varying_damping(at, result);
+  }
+
+  /// The iteration leaves its last change in `spare`. Data that stays as it is needs one solve.
+  bool has_guess_changed() {
+    const auto is_changed = [](const Vector *change) { return largest_magnitude(*change) > 0; };
+    return system().discretization().grid().communicator.any(
+        std::ranges::any_of(spare.vectors(), is_changed));
   }
 
   void find_midpoint(const Forces &at_midpoint) {

@@ -1,20 +1,51 @@
 #include "core/damping.h"
 
+#include "core/domain/matched_layers.h"
 #include "core/layers.h"
 #include "numerics/batch_pointers.h"
+#include "numerics/mesh/mesh.h"
 
 #include <algorithm>
 
 namespace trigwave {
+namespace {
+
+/// Where γ jumps from one cell to the next, a node has the mean over its cells.
+void average_over_cells(const Mesh &mesh, Vectors &gamma,
+                        FunctionRef<void(const Points &, Outputs)> find_rates) {
+  CellQuadrature cell(mesh, LineRule::lobatto(mesh.degree + 1));
+  Vectors sums(gamma.size() + 1, Vector(mesh.extended_size()));
+  Vectors rates(gamma.size(), Vector(cell.size()));
+  std::array<Vector, 3> places;
+  for (std::size_t number = 0; number < mesh.cells(); ++number) {
+    cell.move_to(number);
+    places.fill({});
+    for (std::size_t q = 0; q < cell.size(); ++q)
+      cell.append_inner_place(q, places);
+    for_each_batch(places, 0, [&](const Points &at) { find_rates(at, OutputPointers(rates, at)); });
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      for (std::size_t q = 0; q < cell.size(); ++q)
+        sums[k][mesh.nodes_of(number)[q]] += cell.weights[q] * (k < rates.size() ? rates[k][q] : 1);
+  }
+  for (Vector &sum : sums)
+    mesh.send_ghosts(sum);
+  for (std::size_t k = 0; k < gamma.size(); ++k)
+    for (std::size_t i = 0; i < mesh.own_nodes; ++i)
+      gamma[k][i] = sums.back()[i] > 0 ? sums[k][i] / sums.back()[i] : gamma[k][i];
+}
+
+} // namespace
 
 Damping::Damping(const Problem &problem, const Form &form, const Discretization &discretization,
                  bool splits)
     : space(discretization), rates(form.fields()) {
   const Grid &grid = space.grid();
   const Region &region = space.sides(0).region;
-  const Layers layers(problem, form, Domain(grid.axes.begin(), grid.axes.end()), region);
-  const bool has_own = form.has_damping();
-  if (!has_own && !layers.exist() && !region.has_condition(&Condition::damps))
+  const Domain box(grid.axes.begin(), grid.axes.end());
+  const Layers layers(problem, form_of(problem, grid.dimension()), box, region);
+  const bool has_own = form.has_damping(), has_layers = layers.exist() && !has_matched_layers(box);
+  largest_rate = largest_rest = largest_matched_rate(problem, box);
+  if (!has_own && !has_layers && !region.has_condition(&Condition::damps))
     return;
 
   Vectors gamma(rates.size(), Vector(grid.local_size()));
@@ -22,14 +53,15 @@ Damping::Damping(const Problem &problem, const Form &form, const Discretization 
     const Outputs own = batch_arrays(2 * gamma.size()).last(gamma.size());
     if (has_own)
       problem.damping(at, own);
-    if (layers.exist())
+    if (has_layers)
       layers.find_rates(at, results);
     for (std::size_t k = 0; k < gamma.size(); ++k)
       for (std::size_t i = 0; i < at.size; ++i)
-        results[k][i] =
-            (form.has_damping(k) ? own[k][i] : 0) + (layers.exist() ? results[k][i] : 0);
+        results[k][i] = (form.has_damping(k) ? own[k][i] : 0) + (has_layers ? results[k][i] : 0);
   };
   grid.for_each_batch(0, [&](const Points &at) { find_rates(at, OutputPointers(gamma, at)); });
+  if (has_own && region.has_rough_terms)
+    average_over_cells(*grid.mesh, gamma, find_rates);
   for (std::size_t k = 0; k < form.waves.size(); ++k) {
     space.sides(k).average_on_interfaces(0, gamma[k], [&](const Points &at) {
       const Outputs results = batch_arrays(2 * gamma.size()).first(gamma.size());

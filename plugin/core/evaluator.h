@@ -36,6 +36,9 @@ public:
 
   bool is_free() const { return form.stages.empty() && wall_forces.empty(); }
 
+  /// With the results of the last evaluation.
+  const std::vector<IntermediateStage> &intermediate_stages() const { return intermediates; }
+
   Vector &borrow_work_vector(std::size_t size);
 
   Vectors harmonic; ///< for each field; empty unless walls hold values

@@ -86,8 +86,9 @@ double measure_solution_rate(System &system, double t, const State &solution) {
   };
   for (std::size_t k = 0; k < change.size(); ++k)
     add(change[k], -1, solution[k]);
-  const double size = size_of(solution, 0, fields);
-  const double speed = size_of(change, 0, fields) / moment;
+  const std::size_t shown = system.problem().field_names().size(); // without those of layers
+  const double size = size_of(solution, 0, shown);
+  const double speed = size_of(change, 0, shown) / moment;
   const double acceleration = size_of(change, fields, change.size()) / moment;
   // A field that starts from nothing has no size yet, and what only decays has no frequency.
   const double rate = std::max(speed / size, std::sqrt(acceleration / size));

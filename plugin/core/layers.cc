@@ -1,6 +1,6 @@
 // A wave of group velocity v loses exp(−∫γ dx/v) of its energy. Where waves disperse, the layers
-// are made for those of which they hold three wavelengths. Coefficients that vary are frozen at
-// each point, with the fields at rest.
+// are made for those of which they hold three wavelengths, or for shorter ones that the extents
+// name. Coefficients that vary are frozen at each point, with the fields at rest.
 #include "core/layers.h"
 
 #include "numerics/scattered.h"
@@ -26,7 +26,15 @@ double smooth_step(double s) {
   return 1 / (1 + std::exp(1 / s - 1 / (1 - s)));
 }
 
+double depth_along(const Extent &axis, double x) {
+  const double from_edge = std::min(axis.absorbs[0] ? x - axis.lower : HUGE_VAL,
+                                    axis.absorbs[1] ? axis.upper - x : HUGE_VAL);
+  return axis.absorbing_width > 0 ? 1 - from_edge / axis.absorbing_width : 0;
+}
+
 } // namespace
+
+double layer_profile(const Extent &extent, double x) { return smooth_step(depth_along(extent, x)); }
 
 Layers::Layers(const Problem &equations, Form their_form, Domain extents, Region shape)
     : problem(equations), form(std::move(their_form)), box(std::move(extents)),
@@ -77,17 +85,42 @@ void Layers::find_frozen_terms() {
     is_local[k] = std::ranges::max(local[k]) > 2 * speeds[k];
 }
 
+double Layers::depth(const Points &at, std::size_t i) const {
+  double deepest = 0;
+  for (std::size_t d = 0; d < box.size(); ++d)
+    deepest = std::max(deepest, depth_along(box[d], at.x[d][i]));
+  for (std::size_t side = 0; side < region.absorbing_widths.size(); ++side)
+    if (const double width = region.absorbing_widths[side]; width > 0)
+      deepest = std::max(deepest,
+                         1 - region.distance(side, {at.x[0][i], at.x[1][i], at.x[2][i]}) / width);
+  return deepest;
+}
+
+// A Gaussian lens is not zero anywhere: what counts is its share of the largest coefficient.
+std::optional<std::size_t> Layers::field_with_varying_operator() const {
+  const ScatteredPlaces samples(box);
+  const Points at = samples.at(region.start_time);
+  const std::vector<Row> slopes = slopes_at_rest(at);
+  for (std::size_t j = 0; j < frozen.size(); ++j)
+    for (std::size_t i = 0; i < at.size; ++i)
+      if (profile(at, i) > 0 && std::abs(slopes[j][i]) > 1e-9 * speeds[frozen[j].linear.field] *
+                                                                 speeds[frozen[j].linear.field] +
+                                                             1e-4 * largest_magnitude(slopes[j]))
+        return frozen[j].linear.field;
+  return std::nullopt;
+}
+
+// A wave field's γ acts on its velocity, which holds half of the energy.
+double Layers::exponent(std::size_t field) const {
+  return field < form.waves.size() ? attenuation / 2 : attenuation;
+}
+
 /// γ for a wave of speed 1.
 double Layers::profile(const Points &at, std::size_t i) const {
   double rate = 0;
-  for (std::size_t d = 0; d < box.size(); ++d) {
-    const Extent &axis = box[d];
-    const double from_edge = std::min(axis.absorbs[0] ? at.x[d][i] - axis.lower : HUGE_VAL,
-                                      axis.absorbs[1] ? axis.upper - at.x[d][i] : HUGE_VAL);
-    if (axis.absorbing_width > 0)
-      rate +=
-          attenuation / axis.absorbing_width * smooth_step(1 - from_edge / axis.absorbing_width);
-  }
+  for (std::size_t d = 0; d < box.size(); ++d)
+    if (box[d].absorbing_width > 0)
+      rate += attenuation / box[d].absorbing_width * layer_profile(box[d], at.x[d][i]);
   // Sides of other shapes may share faces, so their layers merge and do not add up.
   for (std::size_t side = 0; side < region.absorbing_widths.size(); ++side)
     if (const double width = region.absorbing_widths[side]; width > 0) {
@@ -147,9 +180,10 @@ double Layers::group_speed(const LinearBlock &block, std::span<const double> slo
   };
   double speed = 0;
   for (std::size_t d = 0; d < box.size(); ++d)
-    if (const double k = radians_in_layer / box[d].absorbing_width; std::isfinite(k))
-      speed =
-          std::max(speed, std::abs(frequency(d, 1.01 * k) - frequency(d, 0.99 * k)) / (0.02 * k));
+    for (const double k : {radians_in_layer / box[d].absorbing_width, box[d].absorbed_wavenumber})
+      if (box[d].absorbing_width > 0 && k > 0)
+        speed =
+            std::max(speed, std::abs(frequency(d, 1.01 * k) - frequency(d, 0.99 * k)) / (0.02 * k));
   return speed;
 }
 

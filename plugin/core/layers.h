@@ -8,6 +8,9 @@
 
 namespace trigwave {
 
+/// Rises from 0 where the layers of a direction begin to 1 at its ends, and smoothly.
+double layer_profile(const Extent &extent, double x);
+
 class Layers {
 public:
   /// The problem must outlive it. Throws an InputError if there are layers, but no
@@ -15,6 +18,15 @@ public:
   Layers(const Problem &equations, Form their_form, Domain extents, Region shape);
 
   bool exist() const;
+
+  /// How far a point lies in them: 0 where they begin, and 1 at their outer ends.
+  double depth(const Points &at, std::size_t i) const;
+
+  /// One whose terms add a derivative to its linear part within the layers.
+  std::optional<std::size_t> field_with_varying_operator() const;
+
+  /// A wave for which they are made keeps exp(−this) of its height when it goes in and out.
+  double exponent(std::size_t field) const;
 
   /// Writes each field's γ.
   void find_rates(const Points &at, Outputs gamma) const;

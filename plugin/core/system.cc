@@ -1,4 +1,5 @@
 #include "core/damping.h"
+#include "core/domain/further_terms.h"
 #include "core/driven_terms.h"
 #include "core/evaluator.h"
 #include "core/force_rate.h"
@@ -61,10 +62,11 @@ struct Measured {
 class System::Implementation {
 public:
   Implementation(const Problem &equations, const Discretization &discretization, bool format_1)
-      : problem(equations), space(discretization),
-        form(solvable(form_of(problem, space.grid().dimension()))), is_format_1(format_1),
-        driven(driven_terms(form, problem.field_names(), space)),
-        damping(problem, form, space, !format_1), evaluator(problem, form, space) {}
+      : problem(equations), space(discretization), stepped(stepped_form(problem, space)),
+        form(solvable(stepped.at_nodes)), is_format_1(format_1),
+        driven(driven_terms(form, unknown_names(form), space)),
+        damping(problem, form, space, !format_1), evaluator(problem, form, space),
+        further(problem, stepped, space, evaluator) {}
 
   double confined(double t) const { return std::clamp(t, earliest, latest); }
 
@@ -73,6 +75,7 @@ public:
     ++evaluations;
     t = confined(t);
     evaluator.evaluate(t, unknowns, forces, advance_transport);
+    further.add(t, unknowns, forces);
     for (const auto &[field, operand, factor] : driven)
       space.sides(operand).add_feedback(t, unknowns(operand), evaluator.harmonic[operand], factor,
                                         forces[field]);
@@ -93,7 +96,8 @@ public:
         const Rates own = largest_rates(block, space.of_field(block.fields[0]));
         for (const std::size_t field : block.fields) {
           Rates &all = (*rates)[field < form.waves.size() ? 0 : 1];
-          all = {std::max(all.frequency, own.frequency), std::max(all.decay, own.decay), std::max(all.growth, own.growth)};
+          all = {std::max(all.frequency, own.frequency), std::max(all.decay, own.decay),
+                 std::max(all.growth, own.growth)};
         }
       }
     }
@@ -102,20 +106,22 @@ public:
 
   const Problem &problem;
   const Discretization &space;
-  const Form form;
+  const SteppedForm stepped;
+  const Form &form;
   const bool is_format_1;
   const std::vector<DrivenTerm> driven;
   Damping damping;
   Evaluator evaluator;
+  FurtherTerms further;
   double earliest = -HUGE_VAL, latest = HUGE_VAL;
   bool leaves_out_side_data = false;
   std::int64_t evaluations = 0;
   Measured force_rate, solution_rate;
 
 private:
-  Form solvable(Form equations) const {
+  const Form &solvable(const Form &equations) const {
     const Grid &grid = space.grid();
-    require_solvable(equations, problem.unknown_names(),
+    require_solvable(equations, unknown_names(equations),
                      !grid.is_periodic() || !space.sides(0).region.fields.empty());
     return equations;
   }
@@ -137,7 +143,10 @@ const std::vector<TransportField> &System::transports() const {
 
 bool System::is_format_1() const { return implementation->is_format_1; }
 
-const GeneralForm *System::general_form() const { return problem().general_form(); }
+const GeneralForm *System::general_form() const {
+  const auto &of_all = implementation->further.general;
+  return of_all ? &*of_all : problem().general_form();
+}
 
 Forces System::make_forces() const {
   Forces forces{Vectors(waves().size()), Vectors(transports().size())};
@@ -181,17 +190,20 @@ void System::add_linear_terms(const State &state, Forces &forces) {
 
 bool System::turn_phases(double t, double duration, State &state, Forces &forces) {
   const bool has_turned =
-      implementation->driven.empty() &&
+      implementation->driven.empty() && !implementation->further.exist() &&
       implementation->evaluator.turn_phases(implementation->confined(t), duration, state, forces);
   implementation->evaluations += has_turned ? 1 : 0;
   return has_turned;
 }
 
 bool System::is_triangular() const { return implementation->form.leading_stages.has_value(); }
-bool System::reads_velocities() const { return implementation->form.reads_velocities(); }
+bool System::reads_velocities() const {
+  return implementation->form.reads_velocities() || implementation->further.reads_velocities();
+}
 bool System::couples_velocities() const { return implementation->form.couples_velocities(); }
 
 void System::linearize_about(double t, const State &solution) {
+  implementation->further.start(t, solution);
   implementation->force_rate.find = [this, t, &solution] {
     return is_free() ? 0 : measure_force_rate(*this, t, solution);
   };
@@ -200,8 +212,12 @@ void System::linearize_about(double t, const State &solution) {
   };
 }
 
-double System::force_rate() const { return implementation->force_rate(implementation->evaluations); }
-double System::solution_rate() const { return implementation->solution_rate(implementation->evaluations); }
+double System::force_rate() const {
+  return implementation->force_rate(implementation->evaluations);
+}
+double System::solution_rate() const {
+  return implementation->solution_rate(implementation->evaluations);
+}
 
 void System::evaluate_side_data(double t, Forces &forces) const {
   for (std::size_t k = 0; k < implementation->form.fields(); ++k)
@@ -226,17 +242,27 @@ std::optional<std::string> System::take_missing_value() {
 std::int64_t System::evaluations() const { return implementation->evaluations; }
 
 bool System::is_free() const {
-  return implementation->evaluator.is_free() && implementation->driven.empty();
+  return implementation->evaluator.is_free() && implementation->driven.empty() &&
+         !implementation->further.exist();
 }
 
-double System::largest_frequency() const { return implementation->linear_rates()[0].frequency; }
+// The power method falls short of the largest rate, by up to a fifth.
+double System::largest_frequency() const {
+  const bool counts_forces = !waves().empty() && implementation->further.are_stiff();
+  return std::hypot(implementation->linear_rates()[0].frequency,
+                    counts_forces ? 1.2 * force_rate() : 0);
+}
 
 double System::largest_transport_frequency() const {
   return implementation->linear_rates()[1].frequency;
 }
 
+// Upwind sides, layers and varying diffusion dissipate among the forces. Schemes that cannot bear
+// that must know; the others have force_rate() in their limits already, and gain a margin.
 double System::largest_dissipation() const {
-  return std::ranges::max(implementation->linear_rates(), {}, &Rates::decay).decay;
+  const bool counts_forces = !transports().empty() && implementation->further.are_stiff();
+  return std::ranges::max(implementation->linear_rates(), {}, &Rates::decay).decay +
+         (counts_forces ? force_rate() / 10 : 0);
 }
 
 double System::largest_growth() const {

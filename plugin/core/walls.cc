@@ -1,6 +1,6 @@
 #include "core/walls.h"
 
-#include "core/form.h"
+#include "core/domain/stepped_form.h"
 #include "numerics/batch_pointers.h"
 #include "numerics/mesh/mesh.h"
 
@@ -138,7 +138,7 @@ void hold_initial_walls(System &system, std::span<Vector> u, const LineFactory &
   };
   for (std::size_t k = 0; k < u.size(); ++k)
     space.sides(k).set_walls(u[k]);
-  const Form form = form_of(system.problem(), grid.dimension());
+  const Form form = stepped_form(system.problem(), space).at_nodes;
   Vectors terms = differentiated_terms(form, grid, u);
   for (std::size_t j = 0; j < terms.size(); ++j)
     if (grid.communicator.any(!terms[j].empty()))

@@ -1,4 +1,5 @@
 // The problem whose equations the user types: sorted by GiNaC, then compiled into its kernels.
+#include "core/domain/stepped_form.h"
 #include "core/linear/linear_part.h"
 #include "equations/equation_roles.h"
 #include "equations/invariants/potential.h"
@@ -103,7 +104,7 @@ public:
       sorted = sort_equations(gathered, symbols, has_walls);
       compile(sorted, symbols, domain);
       compile_media(gathered, fields);
-      require_solvable(form, unknown_names(), has_walls);
+      require_solvable(form, unknown_names(), has_walls && !suits_cells(form));
       if (solution)
         solution->offset_layers(*this, domain);
       declare_released_form(sorted.is_plain);
@@ -278,7 +279,8 @@ private:
           throw InputError(fmt::format("between Dirichlet walls, {} cannot act on {}",
                                        multiplier.text(), to_text(value)),
                            "write numbers before the operator, or use other walls");
-        if ((dependence.on_space || dependence.on_time) && !multiplier.constant() && has_walls)
+        if ((dependence.on_space || dependence.on_time) && has_walls &&
+            order_of(multiplier, form.dimension) > 1)
           throw InputError(
               fmt::format("between walls, {} cannot act on {}, which holds x, y, z or t",
                           multiplier.text(), to_text(value)),

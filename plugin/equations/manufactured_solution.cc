@@ -1,5 +1,6 @@
 #include "equations/manufactured_solution.h"
 
+#include "core/domain/coupled_conditions.h"
 #include "core/layers.h"
 #include "equations/typed_values.h"
 #include "numerics/batch_pointers.h"
@@ -159,6 +160,8 @@ void ManufacturedSolution::offset_layers(FormProblem &problem, const Domain &dom
 void ManufacturedSolution::supply_sides(Region &region, const Domain &box) const {
   for (std::size_t k = 0; k < std::min(region.fields.size(), assignments.size()); ++k) {
     const FormulaProgram solution = with_derivatives(k);
+    if (region.coupled)
+      region.coupled->exact.push_back(solution);
     const auto kernel_of = [&](Row Sample::*member) {
       return [=](const Batch &at, double *g) {
         std::copy_n((Sample(solution, at).*member).begin(), at.size, g);
@@ -172,6 +175,14 @@ void ManufacturedSolution::supply_sides(Region &region, const Domain &box) const
       const auto is_zero = [&](auto pick) {
         return vanishes(solution, places_on(part, region, box), box, times, pick);
       };
+      // A layer damps such a field towards its walls' values, and the offset is for zero.
+      if (condition.is_wall() && k >= region.problem->wave_fields().size() &&
+          k < region.problem->field_names().size() &&
+          std::ranges::any_of(box, [](auto &one) { return one.absorbing_width > 0; }) &&
+          !is_zero([](const Sample &at) { return at.u; }))
+        throw InputError("an absorbing layer cannot take a manufactured transport field that is "
+                         "not zero on its walls",
+                         "choose one that vanishes there");
       if (condition.is_wall())
         condition =
             is_zero([](const Sample &at) { return at.u_t; })

@@ -69,7 +69,7 @@ SortedEquation sorted(const GatheredEquation &equation, std::size_t field,
   if (is_uncoupled)
     result.damping = take_damping(
         groups[{}], symbols.symbol({own, symbols.fields.all[field].order_in_time() - 1}), symbols);
-  else
+  else if (!symbols.fields.is_radial()) // there ∂ of a term is its divergence
     move_into_fluxes(groups, symbols);
   for (const auto &[monomial, expression] : groups) {
     std::map<std::string, ex> by_name; // the sums of coefficients must not depend on GiNaC's order

@@ -1,5 +1,6 @@
 #include "stationary/rest_frame.h"
 
+#include "core/domain/stepped_form.h"
 #include "numerics/interpolation.h"
 #include "stationary/krylov.h"
 #include "text/complex_names.h"
@@ -45,13 +46,15 @@ Matrix generator(const Problem &problem, const Motion &motion) {
 } // namespace
 
 RestFrame::RestFrame(System &equations, const Motion &motion, double at_time, double velocity_unit)
-    : system(equations),
-      form(form_of(system.problem(), system.discretization().grid().dimension())),
+    : system(equations), form(stepped_form(system.problem(), system.discretization()).at_nodes),
       grid(system.discretization().grid()),
       parts(velocity_unit > 0 ? form.unknowns() : form.fields()), points(grid.local_size()),
       weights(points), time(at_time), unit(velocity_unit), wall_drift(form.fields()),
       base(system.make_state()), loaded(base), shifted(base), forces(system.make_forces()),
       rows(parts, base[0]), values(points), scratch(base[0]) {
+  if (form.fields() > system.problem().field_names().size())
+    throw InputError("stationary states and modes cannot take the matched layers of wave fields",
+                     "use Absorbing layer = damping");
   grid.for_each_batch(time, [&](const Points &at) { grid.weights(at, &weights[at.first]); });
   volume = grid.communicator.sum(std::reduce(weights.begin(), weights.end()));
 

@@ -1,8 +1,9 @@
 """Measures every speed and memory target, each as a ratio taken side by side in this run.
 
 Usage: benchmark.py BUILD_FOLDER [PART...], where a part is research, race, calls, media, rough,
-peers, steps, scaling, output, memory, disc, stationary or gravity. TRIGWAVE_JAX_PYTHON may name a
-Python that has JAX. The part work-precision, which is not run by default, redraws a figure in docs.
+peers, steps, scaling, output, memory, disc, operators, stationary or gravity.
+TRIGWAVE_JAX_PYTHON may name a Python that has JAX.
+The part work-precision, which is not run by default, redraws a figure in docs.
 """
 import json
 import math
@@ -352,6 +353,37 @@ def stationary(bench: Bench) -> None:
                     times["ours"].checked / times["peer"].solve, 1)
 
 
+def operators(bench: Bench) -> None:
+    print("Operators on elements, on one core")
+    elements = "Discretization/Finite element/"
+
+    def stepping(equation: str) -> Callable[[], Result]:
+        return lambda: bench.trigwave(DRUM, [
+            f"Problem/Equations/Equations=u_tt = {equation}", f"{elements}Degree=4",
+            f"{elements}Refinements=3", f"{elements}Refine where=x > 0.5",
+            f"{elements}Local refinements=1", "Time stepping/Name=Runge-Kutta",
+            "Time stepping/Step size=2e-5", "Time stepping/End time=2e-3", "Output/Interval=1",
+            "Output/Formats=none"], launcher=ONE_CORE)
+
+    alone = "laplace(u)"
+    others = ["laplace(u) + y*u_x - x*u_y", "u_xx + 2*u_yy + u_xy",
+              "dx((2 + x)*u_x) + dy((3 + y)*u_y)", "div((1 + u^2)*grad(u))"]
+    results = best({equation: stepping(equation) for equation in [alone, *others]})
+    for equation in others:
+        bench.judge(f"a step with {equation} / with Δ alone",
+                    results[equation].solve / results[alone].solve, 2)
+
+    def plain_program() -> Result:
+        command = [*ONE_CORE, str(bench.build / "tests" / "implicit_membrane")]
+        return Result(json.loads(subprocess.check_output(command))["seconds"], 0)
+
+    membrane = ROOT / "parameter_files" / "deal_ii" / "step_23.prm"
+    results = best({"ours": lambda: bench.trigwave(membrane, ["Output/Formats=none"],
+                                                   launcher=ONE_CORE), "peer": plain_program})
+    bench.judge("step-23 with its set-up / a plain deal.II program",
+                results["ours"].checked / results["peer"].solve, 1)
+
+
 def work_precision(bench: Bench) -> None:
     def ours(name: str, points: int, count: int) -> Result:
         settings = [f"Time stepping/Name={name}", f"Discretization/Points={points}",
@@ -386,7 +418,8 @@ def work_precision(bench: Bench) -> None:
 def main() -> None:
     parts = {"research": research, "race": race, "calls": calls, "media": media, "rough": rough,
              "peers": peers, "steps": steps, "scaling": scaling, "output": output,
-             "memory": memory, "disc": disc, "stationary": stationary, "gravity": gravity,
+             "memory": memory, "disc": disc, "operators": operators,
+             "stationary": stationary, "gravity": gravity,
              "work-precision": work_precision}
     wanted = sys.argv[2:] or list(parts)[:-1]
     if len(sys.argv) < 2 or not set(wanted) <= set(parts):

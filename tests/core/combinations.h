@@ -43,7 +43,10 @@ inline const std::array<std::vector<Option>, features> &choices() {
         {"-m*U*fourier(exp(-(L*k)^2/90), abs(U)^2) - @inertia/9"}};
     table[medium] = {{"L^2*laplace(u)"},
                      {"L^2*(1 + cos(pi*X)/n)*laplace(u)"},
-                     {"L^2*div((1 + cos(pi*X)/n)*grad(u))"}};
+                     {"L^2*div((1 + cos(pi*X)/n)*grad(u))"},
+                     {"(L^2*laplace(u) + L*sin(pi*X)*u_x/n)"},
+                     {"L^2*div((1 + abs(U)^2/n)*grad(u))"},
+                     {"L^2*(laplace(u) + dx((1 + cos(pi*X)^2)*u_x)/n)"}};
     const Values line{{"Domain/Lower", "-L"}, {"Domain/Upper", "L"}};
     table[geometry] = {
         {"line", line},
@@ -76,12 +79,15 @@ inline const std::string &chosen(const Draw &draw, Feature feature) {
   return choices()[feature][draw[feature]].text;
 }
 
-/// Whether the choices describe a problem at all: a disc has no period, and only what is of second
-/// order in time has a velocity for a dashpot to act on.
+/// Whether the choices describe a problem at all: a disc has no period, anisotropy is askew to it,
+/// and only what is of second order in time has a velocity for a dashpot to act on.
 inline bool has_meaning(const Draw &draw) {
   const bool is_box = draw[geometry] < 2;
   const bool is_wave = chosen(draw, kind).starts_with("S^2");
+  const bool is_anisotropic = chosen(draw, medium).find("dx(") != std::string::npos;
   return (is_box || chosen(draw, sides) != "periodic") &&
+         (is_box || !is_anisotropic ||
+          (chosen(draw, geometry) == "disc" && chosen(draw, sides) == "Dirichlet")) &&
          (is_wave || chosen(draw, sides) != "dashpot");
 }
 

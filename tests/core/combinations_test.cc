@@ -11,13 +11,12 @@ namespace trigwave::testing {
 namespace {
 
 /// What the manual offers: only elements take other domains than a box with mirrors, or a medium
-/// between walls, and that of a wave field only. Heat does not travel into a layer.
+/// between walls. Heat does not travel into a layer.
 bool is_offered(const Draw &draw) {
   const bool is_box = draw[geometry] < 2 && draw[sides] < 3;
-  const bool is_wave = chosen(draw, kind).starts_with("S^2");
   const bool has_elements = chosen(draw, space) == "elements";
   return (is_box || has_elements) && (draw[layer] == 0 || !chosen(draw, kind).starts_with("S*")) &&
-         (draw[medium] == 0 || draw[sides] == 0 || (is_wave && has_elements));
+         (draw[medium] == 0 || draw[sides] == 0 || has_elements);
 }
 
 /// A few points, and a share of a step that is stable.
@@ -35,8 +34,10 @@ Values by_hand(const Draw &draw, Values values, double share = 1) {
 
 /// A special integrator objects to most equations. The draw's other pairs must still be tried.
 Draw with_willing_scheme(Draw draw) {
-  if (refusal([&] { by_hand(draw, values_of(draw)); }).find("this integrator cannot take") != std::string::npos)
-    draw[scheme] = std::ranges::find(choices()[scheme], "ETDRK4", &Option::text) - choices()[scheme].begin();
+  if (refusal([&] { by_hand(draw, values_of(draw)); }).find("this integrator cannot take") !=
+      std::string::npos)
+    draw[scheme] =
+        std::ranges::find(choices()[scheme], "ETDRK4", &Option::text) - choices()[scheme].begin();
   return draw;
 }
 
@@ -61,23 +62,53 @@ TEST(Combinations, AreRightOrRefusedByName) {
       for (double share = 1; error >= 2e-4; share /= 3) {
         const Result result = solved(by_hand(draw, values_of(draw), share));
         ASSERT_EQ(result.summary.status, Status::completed) << result.summary.reason;
-        const double before = std::exchange(
-            error, result.summary.error.value() /
-                       largest_magnitude(result.history.snapshots[0].unknowns[0]));
-        ASSERT_TRUE(error < 2e-4 || error < before / (result.summary.order > 1 ? 5 : 2.5)) << error << " after " << before;
+        const double before =
+            std::exchange(error, result.summary.error.value() /
+                                     largest_magnitude(result.history.snapshots[0].unknowns[0]));
+        ASSERT_TRUE(error < 2e-4 || error < before / (result.summary.order > 1 ? 5 : 2.5))
+            << error << " after " << before;
       }
     } catch (const InputError &error) {
-      EXPECT_THAT(error.cause(),
-                  ::testing::ContainsRegex("cannot take|cannot apply|cannot act|cannot hold|do not "
-                                           "say|need a periodic|no small wave"));
+      EXPECT_THAT(error.cause(), ::testing::ContainsRegex(
+                                     "cannot take|cannot apply|cannot act|cannot hold|do not "
+                                     "say|need a periodic|no small wave|no wall can reflect"));
       ++refusals[error.cause()];
       ++refused;
     }
   });
-  std::cout << fmt::format("{} of {} draws were refused, and {} got another integrator\n", refused, count, objections);
+  std::cout << fmt::format("{} of {} draws were refused, and {} got another integrator\n", refused,
+                           count, objections);
   for (const auto &[cause, times] : refusals)
     std::cout << fmt::format("{:4} {}\n", times, cause);
   EXPECT_LT(refused, 0.2 * count);
+}
+
+TEST(Combinations, OperatorsKeepTheOrderOnHangingNodes) {
+  for (std::size_t operation = 2; operation < choices()[medium].size(); ++operation)
+    for (std::size_t equation = 0; equation < 4; ++equation) {
+      Draw draw{};
+      draw[kind] = equation;
+      draw[medium] = operation;
+      draw[geometry] = 1;
+      draw[sides] = 1 + (operation + equation) % (equation < 2 ? 4 : 3);
+      draw[space] = 2;
+      const auto error = [&](const std::string &refinements) {
+        const std::string elements = "Discretization/Finite element/";
+        return solved(with(values_of(draw),
+                           {{elements + "Degree", "3"},
+                            {elements + "Refinements", refinements},
+                            {elements + "Refine where", "x + y > 1.1"},
+                            {elements + "Local refinements", "1"},
+                            {"Time stepping/Name", "Runge-Kutta"},
+                            {"Time stepping/End time", "0.1"},
+                            {"Time stepping/Step size", equation < 2 ? "0.002" : "0.0005"}}))
+            .summary.l2_error.value();
+      };
+      const int coarse = equation < 2 ? 3 : 2; // waves take fewer steps
+      EXPECT_NEAR(std::log2(error(std::to_string(coarse)) / error(std::to_string(coarse + 1))), 4,
+                  0.4)
+          << as_file(values_of(draw));
+    }
 }
 
 // The manufactured solution would make up for any change, so here it is only the initial data.

@@ -238,7 +238,9 @@ TEST(DispersiveEquations, FunctionsOfTheLaplacianWorkBetweenWalls) {
 
 TEST(DispersiveEquations, WhatAGridCannotApplyIsRefusedByName) {
   expect_refusal(with(kdv, {{"Domain/Boundary", "Neumann"}}), "-∂x^3", "no wall can reflect");
-  expect_refusal(typed("u_tt = u_xx + x*u_x", {{"Domain/Boundary", "Neumann"}}), "∂x on u");
+  expect_refusal(typed("u_tt = u_xx + x*u_x",
+                       {{"Domain/Boundary", "Neumann"}, {"Discretization/Name", "Fourier"}}),
+                 "first derivatives between walls");
   expect_refusal(typed("u_tt = laplace(u + cos(t)*u^2)", {{"Domain/Boundary", "Dirichlet"}}),
                  "between walls");
   const Values differences{{"Discretization/Name", "Finite difference"}};

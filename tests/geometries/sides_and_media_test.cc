@@ -264,7 +264,7 @@ TEST(Sides, WhatCannotWorkIsRefusedWithItsReason) {
       {{{conditions, "u = 0"}}, "names no side"},
       {{{conditions, "left: u = 0"}}, "periodic along x"},
       {{{conditions, "all: open"}}, "is no condition"},
-      {{{conditions, "all: u_x = 0"}}, "outward derivative u_n"},
+      {{{conditions, "all: u_xx = 0"}}, "outward derivative u_n"},
       {{{conditions, "all: u^2 = 1"}}, "outside the conditions"},
       {{{conditions, "all: u_t = 1"}}, "give the value of u"},
       {{{conditions, "all: x = 1"}}, "not a condition on one field"},

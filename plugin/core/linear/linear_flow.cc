@@ -1,6 +1,7 @@
 // Functions of a block's matrix Z = τL on one plane wave. Most blocks are m + N with N² = δ², a
 // multiple of the unit matrix: all 2 × 2 ones, and Dirac's. Their functions are a + bN, and come
 // from their power series or from the two eigenvalues m ± δ. The others are scaled and squared.
+#include "core/domain/stepped_form.h"
 #include "core/linear/linear_part.h"
 
 #include <trigwave/exponential_weights.h>
@@ -358,7 +359,7 @@ Multiplier inverse_determinant(const LinearBlock &block, double tau) {
 template <typename Functions>
 void LinearFlow::tabulate(const System &system, double tau, std::size_t weights, bool writes_all,
                           Fields chosen, const Functions &functions) {
-  const Form form = form_of(system.problem(), system.discretization().grid().dimension());
+  const Form form = stepped_form(system.problem(), system.discretization()).at_nodes;
   std::vector<double> damping(form.fields());
   for (std::size_t k = 0; k < damping.size(); ++k)
     damping[k] = system.constant_damping(k);

@@ -1,5 +1,6 @@
 #include "runner/case/case.h"
 
+#include "core/domain/stepped_form.h"
 #include "equations/manufactured_solution.h"
 #include "initial_data/coefficients.h"
 #include "initial_data/formulas.h"
@@ -7,6 +8,7 @@
 #include "parameters/mistakes.h"
 #include "parameters/parameter_tree.h"
 #include "parameters/parameter_value.h"
+#include "runner/case/absorbed_waves.h"
 #include "runner/case/domain_reading.h"
 #include "runner/case/schedule.h"
 #include "text/complex_names.h"
@@ -118,6 +120,10 @@ Case::Case(const Parameters &root)
     }
   }
   mistakes.report();
+  if (!domain[0].is_matched && !is_manufactured(root) &&
+      root.text("Domain/Absorbed wavenumber") == "auto")
+    for (const double wavenumber = wavenumber_to_absorb(*this); Extent & extent : domain)
+      extent.absorbed_wavenumber = wavenumber;
 }
 
 void Case::read_data() {
@@ -239,13 +245,15 @@ std::unique_ptr<Problem> Case::make_problem() const {
 void Case::place_media(const DomainReader &reader) {
   const bool is_auto = parameters.text("Discretization/Name") == "auto";
   const auto &interfaces = domain.region->interfaces;
-  if (is_auto ? !std::ranges::all_of(domain, &Extent::is_periodic) ||
+  if (is_auto ? !std::ranges::all_of(domain, &Extent::is_periodic) || domain[0].is_matched ||
                     interfaces != decltype(Region::interfaces){}
               : takes_any_domain(discretizations.front()))
     return;
   const Domain with_media = std::exchange(domain, reader.shape_without_media());
   try {
-    if (auto with_terms = make_problem(); !has_medium(*with_terms)) {
+    if (auto with_terms = make_problem();
+        !has_medium(*with_terms) && (std::ranges::all_of(domain, &Extent::is_periodic) ||
+                                     !has_drift(form_of(*with_terms, dimension())))) {
       problem = std::move(with_terms);
       domain.region = nullptr;
       return;
@@ -265,7 +273,9 @@ void Case::require_fitting_discretization() {
                              !parameters.text("Domain/Boundary conditions").empty()
                          ? "conditions for single sides"
                      : domain.region->has_jump() ? "a jump"
-                                                 : "this varying medium";
+                     : has_medium(*problem)      ? "this varying medium"
+                     : domain[0].is_matched      ? "matched layers between walls"
+                                                 : "first derivatives between walls";
   parameters.refuse("Discretization/Name",
                     fmt::format("{} cannot take {}", discretizations.front(), need),
                     fmt::format("use {}, or auto", repertoire::elements));
@@ -283,6 +293,10 @@ void Case::read_problem(const DomainReader &reader) {
     require_fitting_discretization();
   form = form_of(*problem, dimension());
   std::ranges::copy(form.notes, std::back_inserter(notes));
+  domain_before_1_2 = region().has_rough_terms ? reader.with_conditions(*problem, false) : domain;
+  if (is_plate(form) && std::ranges::count(domain, Boundary::dirichlet, &Extent::boundary) > 0)
+    notes.emplace_back("a wall that holds a field of fourth order holds its Laplacian at zero too: "
+                       "the edge is hinged, and not clamped");
   context = std::make_unique<InitialDataContext>(
       InitialDataContext{*problem, problem_name, domain, start_time});
 }

@@ -89,7 +89,7 @@ public:
   std::unique_ptr<Discretization> make_discretization(const Numerics &numerics,
                                                       const Domain &box) const;
   std::unique_ptr<Discretization> make_discretization(const Numerics &numerics) const {
-    return make_discretization(numerics, domain);
+    return make_discretization(numerics, numerics.is_before_1_2 ? domain_before_1_2 : domain);
   }
   std::unique_ptr<Integrator> make_integrator(const Numerics &numerics) const;
 
@@ -147,6 +147,7 @@ private:
   void place_media(const DomainReader &reader);
   void require_fitting_discretization();
 
+  Domain domain_before_1_2;
   std::unique_ptr<InitialData> typed_solution;
   mutable std::map<PluginSettings, Parameters> with_settings;
   mutable std::optional<Features> of_terms, of_data;

@@ -56,7 +56,13 @@ void declare_domain(Parameters &domain) {
       "Jump", "", Pattern::formulas(),
       "By how much a field is larger at Upper than at Lower along a periodic x, as in u = 2*pi.");
   domain.declare("Absorbing width", "0", Pattern::numbers().at_least(0),
-                 "A layer inside the sides that swallows outgoing waves. Four wavelengths do.");
+                 "A layer inside the sides that swallows outgoing waves. Four wavelengths of "
+                 "damping return 1 %, and two of a matched layer 1e-4.");
+  domain.declare("Absorbing layer", "damping", Pattern::choice({"damping", "matched"}),
+                 "A perfectly matched layer takes wave fields and Schroedinger fields, on a box.");
+  domain.declare("Absorbed wavenumber", "auto", Pattern::number().above(0).or_word("auto"),
+                 "Where waves disperse, the damping is made for those up to this. On auto it "
+                 "follows the initial data.");
   domain.declare("Absorbing sides", "all", Pattern::text(),
                  "The sides that have that layer, with commas between them.");
 }

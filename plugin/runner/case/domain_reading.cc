@@ -1,11 +1,13 @@
 #include "runner/case/domain_reading.h"
 
+#include "core/domain/matched_layers.h"
+#include "core/domain/stepped_form.h"
+#include "core/linear/linear_part.h"
 #include "equations/manufactured_solution.h"
-#include "formulas/features.h"
 #include "geometries/coarse_mesh.h"
-#include "numerics/edges.h"
 #include "parameters/parameter_tree.h"
 #include "parameters/with_place.h"
+#include "runner/case/interfaces.h"
 
 #include <trigwave/error.h>
 
@@ -16,63 +18,6 @@
 #include <cmath>
 
 namespace trigwave {
-namespace {
-
-/// Where the media are not smooth on a line along a direction.
-std::vector<double> edges_on_line(const Problem &problem, const Extent &extent, int direction,
-                                  Place through) {
-  const std::vector<WaveField> waves = problem.wave_fields();
-  const auto mixture = [&](double x) {
-    through[direction] = x;
-    double sum = 0;
-    for (std::size_t k = 0; k < waves.size(); ++k) {
-      double a = 1, rho = 1;
-      if (waves[k].has_medium)
-        problem.medium({0, 1, 0, {through.data(), &through[1], &through[2]}}, k, &a, &rho);
-      if (const double own = 1 + std::log(a) + std::sqrt(k + 2) * std::log(rho); std::isfinite(own))
-        sum += own;
-    }
-    return sum;
-  };
-  const double hair = 1e-7 * extent.length();
-  const Axis line =
-      Axis::uniform({extent.lower + hair, extent.upper - hair, Boundary::neumann}, 2048);
-  std::vector<double> samples(line.size());
-  std::ranges::transform(line.points, samples.begin(), mixture);
-  return find_edges(mixture, line.lower, line.upper, samples);
-}
-
-/// A plane interface crosses several lines at one place, and a curved one does not.
-std::vector<double> find_interfaces(const Problem &problem, const Domain &box, int direction) {
-  const int lines = box.size() == 1 ? 1 : 8;
-  std::vector<double> edges, interfaces;
-  for (int line = 0; line < lines; ++line) {
-    Place through{};
-    for (std::size_t d = 0; d < box.size(); ++d)
-      through[d] = box[d].lower + box[d].length() * std::fmod((line + 1) * std::sqrt(d + 0.4), 1.0);
-    std::ranges::copy(edges_on_line(problem, box[direction], direction, through),
-                      std::back_inserter(edges));
-  }
-  // A layer may be too thin for the samples, but not for its formula.
-  FormulaFeatures typed;
-  Cell cell{};
-  for (std::size_t d = 0; d < box.size(); ++d)
-    cell[d] = {box[d].lower, box[d].upper};
-  for (const FormulaProgram &medium : form_of(problem, static_cast<int>(box.size())).typed_media)
-    typed.add(medium, cell);
-  for (int twice = 0; twice < 2; ++twice)
-    std::ranges::copy(typed.along[direction].switches, std::back_inserter(edges));
-  std::ranges::sort(edges);
-  const double near = 1e-6 * box[direction].length();
-  for (std::size_t i = 0; i < edges.size(); ++i)
-    if ((lines == 1 || (i > 0 && edges[i] - edges[i - 1] < near)) &&
-        edges[i] > (interfaces.empty() ? box[direction].lower : interfaces.back()) + near &&
-        edges[i] < box[direction].upper - near)
-      interfaces.push_back(edges[i]);
-  return interfaces;
-}
-
-} // namespace
 
 DomainReader::DomainReader(const Parameters &parameters)
     : root(parameters), section(root.subsection("Domain")) {
@@ -183,12 +128,28 @@ void DomainReader::read_layers() {
   if (section.is_given("Absorbing sides") && section.text("Absorbing sides") != "all" &&
       std::ranges::max(widths) == 0)
     section.refuse("Absorbing sides", "the layers have no width", "set an Absorbing width");
+  const bool is_matched = section.text("Absorbing layer") == "matched";
+  const bool has_wavenumber = section.text("Absorbed wavenumber") != "auto";
+  if ((is_matched || has_wavenumber) && std::ranges::max(widths) == 0)
+    section.refuse(is_matched ? "Absorbing layer" : "Absorbed wavenumber",
+                   "the layers have no width", "set an Absorbing width");
+  if (is_matched && has_wavenumber)
+    section.refuse("Absorbed wavenumber", "a matched layer takes short waves as it is",
+                   "remove this");
+  if (is_matched && (!region.is_box || region.radial_dimension > 1))
+    section.refuse("Absorbing layer", "a matched layer cannot take any geometry but a box",
+                   "use damping");
+  if (is_matched && !root.text(ManufacturedSolution::path).empty())
+    section.refuse("Absorbing layer", "a matched layer cannot take a manufactured solution",
+                   "use damping");
   const auto absorbs = [&](std::size_t side) { return std::ranges::count(sides, side) > 0; };
   for (std::size_t d = 0; d < extents.size(); ++d) {
     Extent &extent = extents[d];
     extent.absorbs = {region.is_box && absorbs(2 * d), region.is_box && absorbs(2 * d + 1)};
     const double layers = region.is_box ? std::ranges::count(extent.absorbs, true) : 1;
     extent.absorbing_width = layers > 0 ? widths[region.is_box ? d : 0] : 0;
+    extent.is_matched = is_matched;
+    extent.absorbed_wavenumber = has_wavenumber ? section.number("Absorbed wavenumber") : 0;
     if (layers * extent.absorbing_width >= extent.length())
       section.refuse(
           "Absorbing width",
@@ -220,25 +181,74 @@ Domain DomainReader::shape_without_media() const {
   return domain;
 }
 
-Domain DomainReader::with_conditions(const Problem &problem) const {
+// On a box whose extents say all, the other discretizations take what they can.
+bool DomainReader::needs_cells(const Form &form, const Region &whole) const {
+  const bool has_walls = !std::ranges::all_of(extents, &Extent::is_periodic);
+  if (!suits_cells(form))
+    return false;
+  if (has_walls && (has_drift(form) || has_matched_layers(extents)))
+    return true;
+  const std::string name = root.text("Discretization/Name");
+  if (name == repertoire::elements) {
+    Form linear{form.dimension, form.waves, form.transports, form.further_linear_terms};
+    return whole.has_rough_terms || has_anisotropy(has_walls ? form : linear);
+  }
+  return name == "auto" && whole.has_rough_terms && !repertoire::asks_for_series(root) &&
+         has_jumping_term(form, whole, extents, root.number("Time stepping/End time"));
+}
+
+void DomainReader::refuse_unsolved(const Form &form, const Region &whole) const {
+  if (whole.has_jump() && (has_odd_derivative(form) || has_anisotropy(form)))
+    section.refuse("Jump",
+                   "a Jump cannot take equations with an odd derivative, or any other "
+                   "that is no function of the Laplacian",
+                   "solve for the difference from a fixed profile that has the jump");
+  if (whole.has_jump() && has_matched_layers(extents))
+    section.refuse("Jump", "a Jump cannot take a matched layer", "use Neumann walls in its place");
+  if (const auto corner = whole.is_box || !is_plate(form) ? std::nullopt : inward_corner(whole))
+    section.refuse("Geometry",
+                   fmt::format("a plate with a corner that points inwards, as at ({:.4g}), is not "
+                               "solved: there the square of the elements' Laplacian converges to "
+                               "another problem",
+                               fmt::join(std::span(*corner).first(whole.dimension), ", ")),
+                   "round the corner off with curved cells");
+}
+
+Domain DomainReader::with_conditions(const Problem &problem, bool follows_terms) const {
   Domain domain = shape();
   const auto solution = ManufacturedSolution::read(root, problem.field_names(), region.dimension);
-  const bool is_bare_box = !domain.region && !has_medium(problem);
-  if (is_bare_box && !solution)
-    return domain;
+  Form form = form_of(problem, region.dimension);
   const auto whole = std::make_shared<Region>(region);
   whole->problem = &problem;
+  const bool may_have_cells = domain.region || has_medium(problem) || suits_cells(form);
+  if (may_have_cells)
+    find_interfaces(follows_terms ? form : Form{.typed_media = form.typed_media}, extents,
+                    root.number("Time stepping/End time"), *whole);
+  const std::size_t hidden =
+      has_matched_layers(extents)
+          ? with_place(section, "Absorbing layer",
+                       [&](const std::string &) {
+                         Form stepped = form;
+                         return add_matched_layers(problem, stepped, extents).fields() -
+                                form.fields();
+                       })
+          : 0;
+  const bool is_bare_box = !domain.region && !has_medium(problem) && !needs_cells(form, *whole);
+  if (is_bare_box && !solution)
+    return domain;
   const Constants constants = root.tree().constants_in_force();
   with_place(section, "Boundary conditions",
              [&](const std::string &) { read_conditions(clauses, is_held, constants, *whole); });
   with_place(section, "Jump",
              [&](const std::string &text) { read_jumps(text, constants, *whole); });
+  refuse_unsolved(form, *whole);
   if (solution)
-    solution->supply_sides(*whole, extents);
+    with_place(root, ManufacturedSolution::path,
+               [&](const std::string &) { solution->supply_sides(*whole, extents); });
   if (is_bare_box && !whole->has_condition(&Condition::drives))
     return domain;
-  for (int d = 0; d < region.dimension && !region.is_mesh && has_medium(problem); ++d)
-    whole->interfaces[d] = find_interfaces(problem, extents, d);
+  whole->fields.resize(whole->fields.size() + hidden,
+                       {std::vector<Condition>(whole->parts.size())});
   domain.region = whole;
   return domain;
 }

@@ -1,6 +1,7 @@
 // The subsection "Domain": a geometry, and what holds on its sides.
 #pragma once
 
+#include "core/form.h"
 #include "equations/typed_conditions.h"
 #include "runner/case/numerics.h"
 
@@ -33,14 +34,17 @@ public:
   /// The same for one whose varying coefficients are to be terms, and no media.
   Domain shape_without_media() const;
 
-  /// The whole domain. The problem must outlive it.
-  Domain with_conditions(const Problem &problem) const;
+  /// The whole domain. The problem must outlive it. Before release 1.2, cells did not end on the
+  /// jumps of terms.
+  Domain with_conditions(const Problem &problem, bool follows_terms = true) const;
 
 private:
   void read_box();
   void read_geometry();
   void read_boundaries();
   void read_layers();
+  bool needs_cells(const Form &form, const Region &whole) const;
+  void refuse_unsolved(const Form &form, const Region &whole) const;
 
   Parameters root, section;
   Domain extents;

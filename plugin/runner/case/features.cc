@@ -1,5 +1,6 @@
 #include "runner/case/features.h"
 
+#include "core/domain/coupled_conditions.h"
 #include "formulas/features.h"
 #include "initial_data/formulas.h"
 #include "runner/case/sampled_features.h"
@@ -44,6 +45,17 @@ std::string roughness_of(const Case &the_case, const FormulaFeatures &terms) {
   return terms.switches_in_space ? "a term has a jump or a corner" : "";
 }
 
+std::vector<const FormulaProgram *> coupled_formulas(const Region &region) {
+  std::vector<const FormulaProgram *> all;
+  for (std::size_t part = 0; region.coupled && part < region.parts.size(); ++part) {
+    for (const FormulaProgram &relation : region.coupled->parts[part].relations)
+      all.push_back(&relation);
+    for (const auto &[field, slope] : region.coupled->parts[part].slopes)
+      all.push_back(&slope);
+  }
+  return all;
+}
+
 } // namespace
 
 Features features_of_terms(const Case &the_case) {
@@ -58,6 +70,8 @@ Features features_of_terms(const Case &the_case) {
       for (const Condition::Kernel *kernel : {&condition.g, &condition.alpha, &condition.delta})
         if (const auto *typed = kernel->target<FormulaKernel>())
           terms.add(typed->program, whole);
+  for (const FormulaProgram *formula : coupled_formulas(the_case.region()))
+    terms.add(*formula, whole);
   for (const FormulaProgram &formula : form.typed_media)
     media.add(formula, whole);
   require_points(the_case, terms, false, features);
@@ -87,6 +101,9 @@ Features features_of_data(const Case &the_case) {
 }
 
 bool depends_on_time(const Case &the_case) {
+  for (const FormulaProgram *formula : coupled_formulas(the_case.region()))
+    if (formula->reads(Operand::Source::t))
+      return true;
   for (const Region::Field &field : the_case.region().fields)
     if (std::ranges::any_of(field.conditions, &Condition::reads_time))
       return true;

@@ -26,6 +26,7 @@ void archive_members(Archive &archive, Numerics &numerics) {
   archive("step_changes", numerics.step_changes);
   archive("jumps", numerics.jumps);
   archive("mesh_nodes", numerics.mesh_nodes);
+  archive("is_before_1_2", numerics.is_before_1_2);
 }
 
 static std::string of_elements(const Parameters &root, const std::string &name) {
@@ -51,6 +52,11 @@ static bool has_given_setting(const Parameters &root, const std::string &plugin)
 static bool has_given_step(const Parameters &root) {
   return root.text("Time stepping/Step size") != "auto" ||
          root.text("Time stepping/Steps") != "auto";
+}
+
+bool repertoire::asks_for_series(const Parameters &root) {
+  return root.text("Discretization/Points") != "auto" ||
+         has_given_setting(root, path_in("Discretization", series));
 }
 
 /// For a given step they are in the order of preference.
@@ -92,10 +98,8 @@ std::vector<std::string> repertoire::choices(const Parameters &root, const std::
     std::ranges::transform(all_schemes(root), std::back_inserter(names), &Scheme::name);
     return names;
   }
-  const bool asks_for_series = root.text("Discretization/Points") != "auto" ||
-                               has_given_setting(root, path_in(section, series));
   const std::vector<std::string> boundaries = root.choices("Domain/Boundary");
-  if (asks_for_series || std::ranges::count(boundaries, "periodic") == std::ssize(boundaries))
+  if (asks_for_series(root) || std::ranges::count(boundaries, "periodic") == std::ssize(boundaries))
     return {series};
   return {series, elements};
 }

@@ -33,6 +33,7 @@ struct Numerics {
   std::vector<double> jumps;
   std::size_t mesh_nodes = 0; ///< known once a mesh has been set up
   bool is_format_1 = false;   ///< see System::is_format_1()
+  bool is_before_1_2 = false; ///< its cells and layers do not follow the terms and the data
 };
 
 void archive_members(Archive &archive, StepChange &change);
@@ -62,7 +63,8 @@ struct Scheme {
 /// The integrators on offer, as far as the parameters leave a choice.
 std::vector<Scheme> schemes(const Parameters &root);
 
-/// What the parameters of the elements ask of the domain.
+/// What the parameters of the discretizations ask of the domain.
+bool asks_for_series(const Parameters &root);
 bool asks_for_mesh(const Parameters &root);
 bool asks_for_consistent_mass(const Parameters &root);
 

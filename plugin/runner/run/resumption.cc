@@ -98,7 +98,10 @@ std::optional<Resumption> find_resumption(const Case &the_case,
     RunRecord &record = found.record;
     if (record.first_format == 1)
       adopt_format_1(record);
+    record.choice.numerics.is_before_1_2 |= !record.given.contains("Domain/Absorbing layer");
     record.given.insert({{"Accuracy/Manufactured solution", ""},
+                         {"Domain/Absorbing layer", "damping"},
+                         {"Domain/Absorbed wavenumber", "auto"},
                          {"Coefficients", ""},
                          {"Accuracy/Norm", "maximum"},
                          {"Modes/Count", "0"},

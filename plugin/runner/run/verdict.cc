@@ -1,6 +1,7 @@
 #include "runner/run/verdict.h"
 
 #include "parameters/parameter_tree.h"
+#include "runner/simulation/layer_watch.h"
 #include "runner/simulation/warnings.h"
 
 #include <fmt/format.h>
@@ -37,7 +38,7 @@ std::string settings_in_words(const Numerics &numerics, const std::string &secti
 
 bool conserves_invariants(const Case &the_case) {
   const auto absorbs = [](const Extent &extent) { return extent.absorbing_width > 0; };
-  if (the_case.region().has_condition(&Condition::damps) ||
+  if (the_case.region().coupled || the_case.region().has_condition(&Condition::damps) ||
       the_case.region().has_condition(&Condition::drives))
     return false;
   return !the_case.form.may_damp() && std::ranges::none_of(the_case.domain, absorbs) &&
@@ -149,6 +150,9 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
     for (const std::string &warning :
          warnings_after(the_case, record.first_unresolved_share, record.largest_unresolved_share))
       summary.warnings.push_back(warning);
+  if (const auto warning = warning_about_layers(the_case, record.clock.in_layers);
+      warning && !record.has_blown_up())
+    summary.warnings.push_back(*warning);
   if (!record.is_at_end)
     return summary;
 
@@ -160,7 +164,8 @@ Summary summarize(const Case &the_case, const RunRecord &record) {
     if (!std::isfinite(invariant.initial) || !std::isfinite(invariant.final))
       summary.notes.push_back(fmt::format(
           "the {} is not known: its density has no value at some point, or needs an operator that "
-          "the discretization lacks", invariant.name));
+          "the discretization lacks",
+          invariant.name));
   if (summary.has_stopped)
     summary.notes.push_back(fmt::format("the run stopped at t = {:g}, since {}", summary.time,
                                         the_case.parameters.text("Time stepping/Stop when")));

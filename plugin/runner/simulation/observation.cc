@@ -32,7 +32,7 @@ double mean_gradient_squared(const Grid &grid, const Vector &values) {
 Observation::Observation(System &observed, Reader reader)
     : system(observed), form(form_of(system.problem(), system.discretization().grid().dimension())),
       grid(system.discretization().grid()), read(std::move(reader)), waves(system.waves().size()),
-      field_count(waves + system.transports().size()), invariants(system.problem().invariants()),
+      field_count(form.fields()), invariants(system.problem().invariants()),
       harmonic_gradients(field_count) {
   for (std::size_t k = 0; k < field_count; ++k)
     if (!grid.mesh && grid.communicator.any(!system.harmonic_part(k).empty()))
@@ -48,6 +48,7 @@ Snapshot Observation::snapshot(double time) {
   Snapshot result{time, stepped_values(time, field_count + waves)};
   if (definitions) {
     State state = system.make_state();
+    state.r.resize(field_count - waves); // without the fields of matched layers
     for (std::size_t k = 0; k < state.size(); ++k)
       read(k, state[k]);
     defined = definitions->results(time, state);
@@ -103,7 +104,10 @@ Vector Observation::values_after(std::size_t unknown,
 }
 
 // No polynomial gives Δ⁻¹, but every discretization has its own way to it.
-Vector Observation::values_of(const FieldOperand &operand) {
+Vector Observation::values_of(const FieldOperand &operand, const Vectors &unknowns) {
+  for (int d = 0; d < grid.dimension() && grid.mesh; ++d)
+    if (operand.multiplier == Multiplier::derivative(d))
+      return differentiate(grid, unknowns[operand.unknown], d);
   const Discretization &space = system.discretization().of_field(operand.unknown % field_count);
   const Multiplier &multiplier = operand.multiplier;
   const Multiplier laplacian =
@@ -167,7 +171,7 @@ double Observation::integrate(std::size_t invariant, double time, const Vectors 
   }
   Vectors derivatives;
   for (const FieldOperand &operand : needs.derivatives)
-    derivatives.push_back(values_of(operand));
+    derivatives.push_back(values_of(operand, unknowns));
   derivatives.insert(derivatives.end(), defined.begin(), defined.end());
 
   const auto density = [&](const Points &at, double *result) {

@@ -24,7 +24,7 @@ public:
 private:
   Vectors stepped_values(double time, std::size_t count);
   Vector values_after(std::size_t unknown, void (Discretization::*operation)(Vector &) const);
-  Vector values_of(const FieldOperand &operand);
+  Vector values_of(const FieldOperand &operand, const Vectors &unknowns);
   Vector gradient_squared(std::size_t field, const Vector &values, bool is_per_mass);
   double integrate(std::size_t invariant, double time, const Vectors &unknowns, const Grid &places);
   double integrate_near_walls(std::size_t invariant, double time, const Vectors &unknowns);

@@ -11,6 +11,7 @@
 #include "platform/threads.h"
 #include "runner/case/initial_values.h"
 #include "runner/simulation/error_norms.h"
+#include "runner/simulation/layer_watch.h"
 #include "runner/simulation/observation.h"
 #include "runner/simulation/state_on_grid.h"
 
@@ -84,6 +85,7 @@ void archive_members(Archive &archive, Clock &clock) {
   archive("at_snapshot", clock.at_snapshot);
   archive("has_stopped", clock.has_stopped);
   archive("changes_made", clock.changes_made);
+  archive("in_layers", clock.in_layers);
 }
 
 bool fits_in_memory(const Case &the_case, const Numerics &numerics, const Resources &resources) {
@@ -144,11 +146,28 @@ public:
            (!has_started() || (clock.steps_since_origin == 0 && schedule.is_jump(clock.origin)));
   }
 
-  void read(std::size_t unknown, Vector &coefficients) const {
-    if (has_started() && shown == nullptr)
-      integrator->read(unknown, coefficients);
+  /// The state may have more fields than the problem: those of matched layers.
+  std::size_t in_state(std::size_t unknown) const {
+    return unknown < layout.fields ? unknown : unknown + state.size() - layout.unknowns.size();
+  }
+
+  std::size_t field_of(std::size_t entry) const {
+    return entry % (state.u.size() + state.r.size());
+  }
+
+  void read_entry(std::size_t entry, Vector &coefficients) const {
+    if (has_started())
+      integrator->read(entry, coefficients);
     else
-      assign(coefficients, 1, (shown != nullptr ? *shown : state)[unknown]);
+      assign(coefficients, 1, state[entry]);
+  }
+
+  /// A solution that is shown holds the problem's unknowns first.
+  void read(std::size_t unknown, Vector &coefficients) const {
+    if (shown != nullptr)
+      assign(coefficients, 1, (*shown)[unknown]);
+    else
+      read_entry(in_state(unknown), coefficients);
   }
 
   void attach_integrator(double step_size) {
@@ -216,7 +235,7 @@ public:
   State solution() const {
     State present = system.make_state();
     for (std::size_t k = 0; k < present.size(); ++k)
-      read(k, present[k]);
+      read_entry(k, present[k]);
     return present;
   }
 
@@ -291,6 +310,7 @@ public:
     ++clock.steps;
     ++clock.steps_since_origin;
     keep_real();
+    watch.look(clock.steps, std::bind_front(&Implementation::read, this), clock.in_layers);
     clock.at_snapshot = --steps_left == 0 && ends_on_snapshot;
     if (steps_left == 0) {
       clock.origin = leg_end;
@@ -335,6 +355,7 @@ public:
   double unused_step_size = 0;  ///< of an integrator that is attached but has not started
   const State *shown = nullptr; ///< in place of the present solution
   std::optional<Observation> observation;
+  LayerWatch watch{the_case, *space};
   std::vector<Probe> probes;
   Clock clock;
   std::optional<double> stop_time;
@@ -359,8 +380,8 @@ private:
       return line;
     });
     state = system.make_state();
-    for (std::size_t k = 0; k < state.size(); ++k)
-      space->of_field(k % layout.fields).to_coefficients(values[k], state[k]);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      space->of_field(k % layout.fields).to_coefficients(values[k], state[in_state(k)]);
   }
 };
 
@@ -392,7 +413,7 @@ void Simulation::disturb() {
   const Grid &grid = layout().grid;
   Vector values(grid.local_size()), coefficients(discretization().size());
   for (std::size_t k = 0; k < implementation->state.size(); ++k) {
-    const Discretization &space = discretization().of_field(k % layout().fields);
+    const Discretization &space = discretization().of_field(implementation->field_of(k));
     space.to_values(implementation->state[k], values, coefficients);
     const double size = grid.communicator.max(largest_magnitude(values));
     for (std::size_t i = 0; i < values.size(); ++i)

@@ -15,8 +15,9 @@ struct Clock {
   std::int64_t steps = 0;
   std::int64_t evaluations = 0;
   bool at_snapshot = true;
-  bool has_stopped = false;     ///< before the end time, on this snapshot
-  std::size_t changes_made = 0; ///< of the schedule's
+  bool has_stopped = false;        ///< before the end time, on this snapshot
+  std::size_t changes_made = 0;    ///< of the schedule's
+  std::vector<double> in_layers{}; ///< the record of the LayerWatch
 
   double time() const { return origin + static_cast<double>(steps_since_origin) * step_size; }
 };
