@@ -2,6 +2,7 @@
 #include "stationary/cases.h"
 #include "support/refusal.h"
 
+#include <algorithm>
 #include <complex>
 #include <numbers>
 

@@ -2,6 +2,7 @@
 #include "runner/accuracy/searches.h"
 #include "support/refusal.h"
 
+#include <algorithm>
 #include <numbers>
 
 namespace trigwave::testing {
