@@ -15,7 +15,7 @@ struct FormulaFeatures {
     std::vector<double> switches;      ///< where a branch changes on a whole plane; ascending
   };
 
-  std::array<Along, 4> along;             ///< x, y, z and t
+  std::array<Along, 4> along;                ///< x, y, z and t
   std::optional<std::array<double, 4>> pole; ///< a place at which a part has no bound
   bool switches_in_space = false;            ///< on a plane or on any other surface
 

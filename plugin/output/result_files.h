@@ -78,7 +78,7 @@ private:
   Stopwatch since_flush;
 
   std::unique_ptr<SolutionFile> solution;
-  std::unique_ptr<TimeTable> diagnostics, probes, spectra; ///< on the root
+  std::unique_ptr<TimeTable> diagnostics, probes, spectra;  ///< on the root
   std::map<int, std::unique_ptr<TimeTable>> signed_spectra; ///< likewise, by direction
   std::unique_ptr<VtuSeries> vtu;
   std::unique_ptr<Report> pictures;

@@ -40,6 +40,10 @@ const Values pulse = typed("u_tt = laplace(u) - u^3", "u = 2*exp(-20*(x - 0.1)^2
                                        {refinements, "1"},
                                        {elements + "Degree", "3"}}));
 
+TEST(Refinement, ReadsTheFilesConstantsWhileTheDegreeIsChosen) {
+  expect_tolerance(with(drum, {{elements + "Refine where", "x^2 + y^2 < 1/k"}}));
+}
+
 TEST(Radial, ConvergesAndMeetsTheTolerance) {
   const std::string in_space = "u = sinc(2*pi*x)*cos(2*pi*t)";
   const Values ball{{geometry, "Radial"}, {"Domain/Upper", "1"}, {"Domain/Boundary", "Dirichlet"}};

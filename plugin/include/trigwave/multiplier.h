@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <compare>
 #include <complex>
 #include <functional>
 #include <map>
@@ -35,7 +36,7 @@ public:
     Symmetry symmetry = Symmetry::even;
     std::function<double(const std::array<double, 3> &k)> value; ///< called from several threads
 
-    auto operator<=>(const Function &other) const { return name <=> other.name; }
+    std::strong_ordering operator<=>(const Function &other) const { return name <=> other.name; }
     bool operator==(const Function &other) const { return name == other.name; }
   };
 

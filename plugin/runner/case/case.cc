@@ -341,39 +341,30 @@ const InitialData *Case::exact_solution(double time) const {
   return !signal_to_noise && initial_data->is_exact(time) ? initial_data.get() : nullptr;
 }
 
-// Copying the whole tree would take longer than a small run: only the one plugin is declared anew.
-template <typename Interface>
 const Parameters &Case::parameters_for(const std::string &section, const std::string &name,
                                        PluginSettings settings) const {
   const std::string plugin = path_in(section, name);
   std::erase_if(settings, [&](const auto &setting) { return section_of(setting.first) != plugin; });
   if (settings.empty())
     return parameters;
-  const auto [entry, is_new] = with_settings.try_emplace(settings);
-  Parameters &root = entry->second;
-  if (is_new) {
-    Parameters own = root.subsection(plugin);
-    Interface::Registry::entries().at(name).declare_parameters(own);
-    for (const Declaration &parameter : root.tree().declarations())
-      settings.try_emplace(parameter.path,
-                           written_value(parameter.pattern, parameters.text(parameter.path)));
-    for (const auto &[path, value] : settings)
-      root.set(path, value);
-  }
-  return root;
+  if (const auto known = with_settings.find(settings); known != with_settings.end())
+    return known->second;
+  Parameters root = parameters.clone();
+  for (const auto &[path, value] : settings)
+    root.set(path, value);
+  return with_settings.emplace(settings, root).first->second;
 }
 
 std::unique_ptr<Discretization> Case::make_discretization(const Numerics &numerics,
                                                           const Domain &box) const {
   const std::string section = "Discretization", &name = numerics.discretization;
-  return create<Discretization>(parameters_for<Discretization>(section, name, numerics.settings),
-                                section, name, box);
+  return create<Discretization>(parameters_for(section, name, numerics.settings), section, name,
+                                box);
 }
 
 std::unique_ptr<Integrator> Case::make_integrator(const Numerics &numerics) const {
   const std::string section = "Time stepping", &name = numerics.integrator;
-  return create<Integrator>(parameters_for<Integrator>(section, name, numerics.settings), section,
-                            name);
+  return create<Integrator>(parameters_for(section, name, numerics.settings), section, name);
 }
 
 bool Case::may_set(const std::string &path) const {

@@ -134,7 +134,6 @@ public:
   mutable SetUp last_set_up;
 
 private:
-  template <typename Interface>
   const Parameters &parameters_for(const std::string &section, const std::string &name,
                                    PluginSettings settings) const;
   void read_times();
