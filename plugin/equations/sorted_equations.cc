@@ -53,7 +53,7 @@ ex take_damping(ex &sum, const ex &damped, const TypedSymbols &symbols) {
   auto form = split_linear(sum, [&](const ex &other) { return other.is_equal(damped); });
   if (!form)
     return 0;
-  const ex gamma = -form->coefficients[damped];
+  ex gamma = -form->coefficients[damped];
   if (const auto of_gamma = symbols.dependence_of(gamma); of_gamma.on_fields() || of_gamma.on_time)
     return 0;
   sum = form->rest;

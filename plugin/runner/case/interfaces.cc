@@ -10,27 +10,43 @@
 namespace trigwave {
 namespace {
 
+using Row = std::array<double, Points::capacity>;
+
 /// Where the media are not smooth on a line along a direction.
 std::vector<double> edges_on_line(const Problem &problem, const Extent &extent, int direction,
                                   Place through) {
   const std::vector<WaveField> waves = problem.wave_fields();
-  const auto mixture = [&](double x) {
-    through[direction] = x;
-    double sum = 0;
+  const auto mix = [&](std::span<const double> along, double *sums) {
+    std::array<Row, 3> x;
+    for (int d = 0; d < 3; ++d)
+      std::fill_n(x[d].begin(), along.size(), through[d]);
+    std::ranges::copy(along, x[direction].begin());
+    const Points at{0, along.size(), 0, {x[0].data(), x[1].data(), x[2].data()}};
+    Row a, rho;
     for (std::size_t k = 0; k < waves.size(); ++k) {
-      double a = 1, rho = 1;
-      if (waves[k].has_medium)
-        problem.medium({0, 1, 0, {through.data(), &through[1], &through[2]}}, k, &a, &rho);
-      if (const double own = 1 + std::log(a) + std::sqrt(k + 2) * std::log(rho); std::isfinite(own))
-        sum += own;
+      if (!waves[k].has_medium)
+        continue;
+      std::fill_n(a.begin(), at.size, 1.0);
+      std::fill_n(rho.begin(), at.size, 1.0);
+      problem.medium(at, k, a.data(), rho.data());
+      for (std::size_t i = 0; i < at.size; ++i)
+        if (const double own = 1 + std::log(a[i]) + std::sqrt(k + 2) * std::log(rho[i]);
+            std::isfinite(own))
+          sums[i] += own;
     }
+  };
+  const auto mixture = [&](double x) {
+    double sum = 0;
+    mix({&x, 1}, &sum);
     return sum;
   };
   const double hair = 1e-7 * extent.length();
   const Axis line =
       Axis::uniform({extent.lower + hair, extent.upper - hair, Boundary::neumann}, 2048);
   std::vector<double> samples(line.size());
-  std::ranges::transform(line.points, samples.begin(), mixture);
+  for (std::size_t first = 0; first < line.size(); first += Points::capacity)
+    mix(std::span(line.points).subspan(first, std::min(Points::capacity, line.size() - first)),
+        &samples[first]);
   return find_edges(mixture, line.lower, line.upper, samples);
 }
 
@@ -67,8 +83,6 @@ bool may_switch(const FormulaProgram &program, const Cell &cell) {
       return true;
   return false;
 }
-
-using Row = std::array<double, Points::capacity>;
 
 /// The terms and the dampings on scattered places in a plane.
 std::vector<Row> terms_on_plane(const Form &form, const Region &region, const Domain &box, int d,
