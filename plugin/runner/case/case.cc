@@ -349,7 +349,7 @@ const Parameters &Case::parameters_for(const std::string &section, const std::st
     return parameters;
   if (const auto known = with_settings.find(settings); known != with_settings.end())
     return known->second;
-  Parameters root = parameters.clone();
+  Parameters root = parameters.tree().clone();
   for (const auto &[path, value] : settings)
     root.set(path, value);
   return with_settings.emplace(settings, root).first->second;
