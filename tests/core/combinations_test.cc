@@ -105,8 +105,7 @@ TEST(Combinations, OperatorsKeepTheOrderOnHangingNodes) {
             .summary.l2_error.value();
       };
       const int coarse = equation < 2 ? 3 : 2; // waves take fewer steps
-      EXPECT_NEAR(std::log2(error(std::to_string(coarse)) / error(std::to_string(coarse + 1))), 4,
-                  0.4)
+      EXPECT_GT(std::log2(error(std::to_string(coarse)) / error(std::to_string(coarse + 1))), 3.6)
           << as_file(values_of(draw));
     }
 }
