@@ -133,7 +133,7 @@ TEST(Case, RefusesWhatCannotBeRun) {
       {{{"Domain/Upper", "-24"}}, "empty"},
       {{{"Domain/Lower", "-24, -20"}}, "Dimension is 1"},
       {{{"Domain/Absorbing width", "64"}}, "whole domain"},
-      {{{"Domain/Boundary", "Neumann"}}, "transport field Q"},
+      {{{"Domain/Boundary", "Neumann"}}, "a condition is missing: 1 of the waves of Q"},
       {{{"Dimension", "2"}}, "one-dimensional"},
       {{{"Problem/Name", "Sine-Gordon"}}, "Breather"},
       {{{"Problem/Coupled Klein-Gordon/Components", "1000"}, {"Discretization/Points", "2^30"}},
