@@ -123,7 +123,7 @@ private:
     const Grid &grid = space.grid();
     require_solvable(equations, unknown_names(equations),
                      !grid.is_periodic() || !space.sides(0).region.fields.empty());
-    return equations;
+    return equations; // NOLINT(bugprone-return-const-ref-from-parameter): a member
   }
 
   std::optional<std::array<Rates, 2>> rates;

@@ -345,7 +345,7 @@ TEST(Meshes, WhatCannotWorkIsRefusedWithItsReason) {
       {{{"Output/Formats", "spectra"}}, "no power spectrum"},
       {{{refinements, "20"}}, "of memory"},
       {{{elements + "Refine where", "r < 1"}}, "unknown name"},
-      {{{"Problem/Equations/Equations", "u_tt = laplace(u) + u_xxx"}}, "no wall can reflect"},
+      {{{"Problem/Equations/Equations", "u_t = u_xxx"}}, "no wall can reflect"},
       {{{"Dimension", "1"}, {geometry, "Radial"}, {"Problem/Equations/Equations", "u_tt = u_xx"}},
        "where x is a radius"}};
   for (const auto &entry : refused)
