@@ -157,11 +157,11 @@ private:
 
   /// The inputs on all nodes of this rank's cells.
   void load(double t, Evaluator::Unknowns unknowns) {
-    const Form &on_cells = main.terms.form;
+    const Form &weak = main.terms.form;
     const Vectors &harmonic = evaluator.harmonic;
-    for (std::size_t i = 0; i < (reads_velocities ? on_cells.unknowns() : on_cells.fields()); ++i) {
-      const std::size_t k = i % on_cells.fields();
-      if (on_cells.is_number(i)) {
+    for (std::size_t i = 0; i < (reads_velocities ? weak.unknowns() : weak.fields()); ++i) {
+      const std::size_t k = i % weak.fields();
+      if (weak.is_number(i)) {
         extend(i, std::array{codes.at(k).read(unknowns(i))}, true);
         continue;
       }
@@ -175,13 +175,13 @@ private:
         trigwave::add(own, 1, harmonic[k]);
       extend(i, own, false);
     }
-    std::size_t next = on_cells.unknowns() + recoveries.size();
+    std::size_t next = weak.unknowns() + recoveries.size();
     for (std::size_t j = 0; next < values.size(); ++j)
       for (const Vector &result : evaluator.intermediate_stages()[j].results)
-        extend(next++, result, on_cells.intermediates[j].is_number());
+        extend(next++, result, weak.intermediates[j].is_number());
     // Unlike a force, a recovered derivative has a value on the walls.
     for (std::size_t j = 0; j < recoveries.size(); ++j) {
-      recoveries[j].find(t, Inputs(inputs).first(on_cells.unknowns()));
+      recoveries[j].find(t, Inputs(inputs).first(weak.unknowns()));
       Vector &sums = recoveries[j].sums[0];
       mesh.condense(sums);
       mesh.send_ghosts(sums);
@@ -189,7 +189,7 @@ private:
         sums[i] = mesh.weights[i] != 0 ? sums[i] / mesh.weights[i] : 0;
       mesh.fetch_ghosts(sums);
       mesh.distribute(sums);
-      inputs[on_cells.unknowns() + j] = sums.data();
+      inputs[weak.unknowns() + j] = sums.data();
     }
   }
 
